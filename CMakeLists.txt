@@ -1,0 +1,38 @@
+cmake_minimum_required(VERSION 3.18)
+project(buffon VERSION 0.1.0 LANGUAGES C)
+
+option(BUFFON_MPI "Run over MPI ranks" ON)
+option(BUFFON_TESTS "Build the tests" ON)
+option(BUFFON_WERROR "Treat warnings as errors" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_STANDARD_REQUIRED ON)
+set(CMAKE_C_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_C_FLAGS_RELEASE "-O2")
+
+# The same bits everywhere: the compiler may not fuse or reorder arithmetic.
+add_compile_options(-ffp-contract=off -fno-math-errno -Wall -Wextra -Wconversion)
+if(BUFFON_WERROR)
+  add_compile_options(-Werror)
+endif()
+add_compile_definitions(_POSIX_C_SOURCE=200809L)
+include_directories(${PROJECT_SOURCE_DIR})
+
+find_package(PkgConfig REQUIRED)
+
+foreach(folder kernels models engine cluster cli bench)
+  if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
+    add_subdirectory(${folder})
+  endif()
+endforeach()
+
+if(BUFFON_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

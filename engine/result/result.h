@@ -1,0 +1,58 @@
+// What a run found, as it is printed, saved and read back.
+#pragma once
+
+#include "engine/base/arena.h"
+#include "engine/base/shape.h"
+
+// The numbers that describe an estimate: ROW(ID, name in JSON and HDF5).
+#define ESTIMATE_FIELDS(ROW)                                                                       \
+    ROW(VALUE, "value")                                                                            \
+    ROW(STDERR, "stderr")                                                                          \
+    ROW(LOW, "low")                                                                                \
+    ROW(HIGH, "high")
+
+#define AS_ENUMERATOR(ID, name) FIELD_##ID,
+typedef enum { ESTIMATE_FIELDS(AS_ENUMERATOR) FIELD_COUNT } Field;
+#undef AS_ENUMERATOR
+
+typedef struct {
+    const char *name;
+    Shape shape;
+    double *fields[FIELD_COUNT]; // NULL if the method has no such field; NaN where there is none
+} Estimate;
+
+// Every estimate's numbers, flattened in order, as they stood after so many replications.
+typedef struct {
+    uint64_t replications;
+    double *values, *stderrs;
+} Milestone;
+
+// A named part of the sums, enough to carry the run on. Exactly one of the arrays is set.
+typedef struct {
+    const char *name;
+    Shape shape;
+    const double *reals;
+    const int64_t *integers;
+} SavedArray;
+
+// All that may differ between two runs of one job.
+typedef struct {
+    int ranks, threads;
+    const char *isa;
+    double seconds;
+} Layout;
+
+typedef struct {
+    Arena arena;
+    const char *status; // "complete"
+    uint64_t replications, seed;
+    double confidence;
+    LIST(Estimate) estimates;
+    LIST(const char *) warnings;
+    LIST(Milestone) history;
+    LIST(SavedArray) accumulators;
+    Layout run;
+} Result;
+
+// Frees the arena, then the result itself, which came from calloc.
+void result_free(Result *result);

@@ -1,0 +1,25 @@
+// Runs a plan to its end, on threads and, through an executor, on ranks.
+#pragma once
+
+#include "engine/methods/plan.h"
+#include "engine/result/result.h"
+
+typedef struct Executor Executor;
+
+typedef struct {
+    uint64_t replications, cap;
+    double seconds, seconds_left; // the latter is NaN while unknown
+    const char *label;            // of the first estimate
+    double value, standard_error;
+} Progress;
+
+typedef struct {
+    const Kernels *kernels;
+    int threads;        // 0: OMP_NUM_THREADS, or else this rank's share of the cores
+    Executor *executor; // NULL: this process alone
+    void (*report)(void *context, const Progress *progress); // on rank 0, a few times a second
+    void *context;
+} RunOptions;
+
+// Every rank calls it, and gets the same result or the same error.
+Result *run_plan(const Plan *plan, const RunOptions *options, Error *error);

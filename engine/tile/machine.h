@@ -1,0 +1,24 @@
+// Runs a program over replications. Threads share the program, and each has a machine of its own.
+#pragma once
+
+#include "engine/base/error.h"
+#include "kernels/kernels.h"
+
+typedef struct Program Program;
+typedef struct Machine Machine;
+
+// NULL if memory runs out.
+Machine *machine_create(const Program *program, const Kernels *kernels);
+void machine_free(Machine *machine);
+
+typedef struct {
+    uint64_t key;   // of every stream: the seed, and the pass's purpose above its 53 bits
+    uint64_t first; // replication, from 0; a multiple of LANE_GROUP runs fastest
+    size_t count;
+    double *outputs; // output k of replication first + i goes to outputs[k * stride + i]
+    size_t stride;   // each output's row is aligned and padded like a tile
+} Batch;
+
+// Returns how many replications were finished. If that is less than the batch's count, the next one
+// is the first that failed, and `error` says where in the model and why.
+size_t machine_run(Machine *machine, const Batch *batch, Error *error);

@@ -1,0 +1,70 @@
+// The one table of operations that work lane by lane: ROW(ID, name, operands).
+//
+// Truth is 1, falsehood is 0, and a test of a NaN is NaN. Where a result is NaN, its sign and
+// payload are unspecified, and no other result depends on them.
+#pragma once
+
+// clang-format off
+#define VECTOR_OPERATIONS(ROW)                                                                     \
+    ROW(ADD, add, 2)                                                                               \
+    ROW(SUBTRACT, subtract, 2)                                                                     \
+    ROW(MULTIPLY, multiply, 2)                                                                     \
+    ROW(DIVIDE, divide, 2)                                                                         \
+    ROW(NEGATE, negate, 1)                                                                         \
+    ROW(FMA, fma, 3)               /* a b + c, rounded once */                                     \
+    ROW(ABS, abs, 1)                                                                               \
+    ROW(FLOOR, floor, 1)                                                                           \
+    ROW(CEIL, ceil, 1)                                                                             \
+    ROW(SQRT, sqrt, 1)                                                                             \
+    ROW(MIN, min, 2)               /* NaN if either is; else a < b ? a : b */                      \
+    ROW(MAX, max, 2)               /* NaN if either is; else a > b ? a : b */                      \
+    ROW(LESS, less, 2)                                                                             \
+    ROW(LESS_EQUAL, less_equal, 2)                                                                 \
+    ROW(EQUAL, equal, 2)                                                                           \
+    ROW(NOT_EQUAL, not_equal, 2)                                                                   \
+    ROW(AND, and, 2)               /* where(a, b != 0, 0) */                                       \
+    ROW(OR, or, 2)                 /* where(a, 1, b != 0) */                                       \
+    ROW(WHERE, where, 3)           /* NaN if a is; else a != 0 ? b : c */                          \
+    ROW(EXP, exp, 1)                                                                               \
+    ROW(LOG, log, 1)                                                                               \
+    ROW(EXPM1, expm1, 1)                                                                           \
+    ROW(LOG1P, log1p, 1)                                                                           \
+    ROW(POW, pow, 2)               /* as C's, but NaN if either is */                              \
+    ROW(SIN, sin, 1)                                                                               \
+    ROW(COS, cos, 1)                                                                               \
+    ROW(TAN, tan, 1)                                                                               \
+    ROW(ASIN, asin, 1)                                                                             \
+    ROW(ACOS, acos, 1)                                                                             \
+    ROW(ATAN, atan, 1)                                                                             \
+    ROW(TANH, tanh, 1)                                                                             \
+    ROW(ERF, erf, 1)                                                                               \
+    ROW(ERFC, erfc, 1)                                                                             \
+    ROW(LGAMMA, lgamma, 1)                                                                         \
+    ROW(INVERSE_NORMAL, inverse_normal, 1) /* odd about 1/2 wherever 1 - a is exact */             \
+    /* Fused pairs save a trip through memory, and keep the bits of their parts. */                \
+    ROW(MULTIPLY_ADD, multiply_add, 3)           /* (a b) + c */                                   \
+    ROW(MULTIPLY_SUBTRACT, multiply_subtract, 3) /* (a b) - c */                                   \
+    ROW(SUBTRACT_PRODUCT, subtract_product, 3)   /* c - (a b) */                                   \
+    ROW(ADD_MULTIPLY, add_multiply, 3)           /* (a + b) c */                                   \
+    ROW(MULTIPLY_MULTIPLY, multiply_multiply, 3) /* (a b) c */                                     \
+    ROW(EXP_FMA, exp_fma, 3)                     /* exp(fma(a, b, c)) */                           \
+    ROW(WHERE_LESS, where_less, 4)               /* where(a < b, c, d) */                          \
+    ROW(WHERE_LESS_EQUAL, where_less_equal, 4)   /* where(a <= b, c, d) */
+
+// Scalar functions of kernels/special/special.h, which run on one lane at a time.
+#define SPECIAL_OPERATIONS(ROW)
+// clang-format on
+
+#define OPERATIONS(ROW) VECTOR_OPERATIONS(ROW) SPECIAL_OPERATIONS(ROW)
+
+#define AS_ENUMERATOR(ID, name, operands) OP_##ID,
+typedef enum { OPERATIONS(AS_ENUMERATOR) OPERATION_COUNT } Operation;
+#undef AS_ENUMERATOR
+
+enum { MAX_OPERANDS = 4 };
+
+const char *operation_name(Operation operation);
+unsigned operation_operands(Operation operation);
+
+// One lane's result, with the bits that every instruction set gives.
+double operation_apply(Operation operation, const double *operands);

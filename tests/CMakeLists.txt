@@ -1,0 +1,20 @@
+pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
+
+# Makes one CTest of each test_*.c below the calling folder, linked with the given libraries.
+function(add_cmocka_tests)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS test_*.c)
+  foreach(source ${sources})
+    file(RELATIVE_PATH path ${PROJECT_SOURCE_DIR}/tests ${source})
+    string(REGEX REPLACE "test_(.*)\\.c$" "\\1" name ${path})
+    string(REPLACE "/" "_" target test_${name})
+    add_executable(${target} ${source})
+    target_link_libraries(${target} PRIVATE PkgConfig::CMOCKA ${ARGN})
+    add_test(NAME ${name} COMMAND ${target})
+  endforeach()
+endfunction()
+
+foreach(folder kernels engine models cluster cli examples)
+  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${folder}/CMakeLists.txt)
+    add_subdirectory(${folder})
+  endif()
+endforeach()
