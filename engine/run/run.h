@@ -3,8 +3,7 @@
 
 #include "engine/methods/plan.h"
 #include "engine/result/result.h"
-
-typedef struct Executor Executor;
+#include "engine/run/executor.h"
 
 typedef struct {
     uint64_t replications, cap;

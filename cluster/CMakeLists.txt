@@ -1,0 +1,13 @@
+add_library(buffon_cluster STATIC cluster.c launcher.c)
+target_link_libraries(buffon_cluster PUBLIC buffon_engine)
+
+if(BUFFON_MPI)
+  find_package(MPI COMPONENTS C)
+  if(NOT MPI_C_FOUND)
+    message(FATAL_ERROR "MPI was not found: install or load it, or pass -DBUFFON_MPI=OFF")
+  endif()
+  target_sources(buffon_cluster PRIVATE mpi_executor.c world_mpi.c)
+  target_link_libraries(buffon_cluster PRIVATE MPI::MPI_C)
+else()
+  target_sources(buffon_cluster PRIVATE world_absent.c)
+endif()
