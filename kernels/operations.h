@@ -52,7 +52,33 @@
     ROW(WHERE_LESS_EQUAL, where_less_equal, 4)   /* where(a <= b, c, d) */
 
 // Scalar functions of kernels/special/special.h, which run on one lane at a time.
-#define SPECIAL_OPERATIONS(ROW)
+#define SPECIAL_OPERATIONS(ROW)                                                                    \
+    ROW(LOG1MEXP, log1mexp, 1)                                                                     \
+    ROW(LOG_NORMAL_CDF, log_normal_cdf, 1)                                                         \
+    ROW(NORMAL_INVERT, normal_invert, 2)                                                           \
+    ROW(LOG_POISSON_DENSITY, log_poisson_density, 2)                                               \
+    ROW(LOG_GAMMA_DENSITY, log_gamma_density, 2)                                                   \
+    ROW(LOG_GAMMA_P, log_gamma_p, 2)                                                               \
+    ROW(LOG_GAMMA_Q, log_gamma_q, 2)                                                               \
+    ROW(GAMMA_INVERT, gamma_invert, 3)                                                             \
+    ROW(LOG_BINOMIAL_DENSITY, log_binomial_density, 4)                                             \
+    ROW(LOG_BETA, log_beta, 2)                                                                     \
+    ROW(LOG_BETA_DENSITY, log_beta_density, 4)                                                     \
+    ROW(LOG_BETA_P, log_beta_p, 4)                                                                 \
+    ROW(BETA_INVERT, beta_invert, 4)                                                               \
+    ROW(LOG_STUDENT_T_DENSITY, log_student_t_density, 2)                                           \
+    ROW(LOG_STUDENT_T_CDF, log_student_t_cdf, 2)                                                   \
+    ROW(STUDENT_T_INVERT, student_t_invert, 3)                                                     \
+    ROW(LOG_NONCENTRAL_CHISQ_DENSITY, log_noncentral_chisq_density, 3)                             \
+    ROW(LOG_NONCENTRAL_CHISQ_CDF, log_noncentral_chisq_cdf, 3)                                     \
+    ROW(LOG_NONCENTRAL_CHISQ_SF, log_noncentral_chisq_sf, 3)                                       \
+    ROW(NONCENTRAL_CHISQ_INVERT, noncentral_chisq_invert, 4)                                       \
+    ROW(LOG_INVERSE_GAUSSIAN_CDF, log_inverse_gaussian_cdf, 3)                                     \
+    ROW(LOG_INVERSE_GAUSSIAN_SF, log_inverse_gaussian_sf, 3)                                       \
+    ROW(INVERSE_GAUSSIAN_INVERT, inverse_gaussian_invert, 4)                                       \
+    ROW(POISSON_INVERT, poisson_invert, 3)                                                         \
+    ROW(BINOMIAL_INVERT, binomial_invert, 4)                                                       \
+    ROW(NEGATIVE_BINOMIAL_INVERT, negative_binomial_invert, 4)
 // clang-format on
 
 #define OPERATIONS(ROW) VECTOR_OPERATIONS(ROW) SPECIAL_OPERATIONS(ROW)
