@@ -3,8 +3,14 @@
 
 #include "engine/base/arena.h"
 
+enum { MAX_TEXT_BYTES = 32 << 20 };
+
 // Reads and decodes the file, which becomes the source's name. Refuses at `asked_at` if it cannot.
 const Source *text_file_read(Arena *arena, const char *path, Place asked_at);
+
+// Takes UTF-8, UTF-16, UTF-32 or else Windows-1252, with any line ends, and copies what it keeps.
+const Source *text_decode(Arena *arena, const char *name, const char *bytes, size_t size,
+                          Place asked_at);
 
 // The path of `path` as seen from the folder of the file `beside`.
 const char *text_file_beside(Arena *arena, const char *beside, const char *path);

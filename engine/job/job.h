@@ -4,6 +4,9 @@
 #include "engine/base/arena.h"
 #include "engine/base/shape.h"
 
+// Counts up to here are exact as doubles.
+#define MAX_COUNT (UINT64_C(1) << 53U)
+
 typedef struct {
     const char *name;
     Place place;
@@ -34,15 +37,24 @@ typedef struct {
     Snippet model;
     LIST(Snippet) estimate;
     LIST(NamedExpression) derive;
-    uint64_t replications;
+    uint64_t replications; // if not given: MAX_COUNT under a stop rule, else 0
     StopRules stop;
     uint64_t seed;
     double confidence;
     Sampling sampling;
-    uint64_t max_turns; // of one `while` or random `for` loop
+    uint64_t max_turns;           // of one `while` or random `for` loop
+    LIST(const char *) overrides; // in order, as in "--set spot=90"
 } Job;
 
 // NULL, with `error` set, if the job is refused.
 Job *job_read_file(const char *path, Error *error);
 Job *job_read_text(const char *name, const char *text, Error *error);
 void job_free(Job *job);
+
+// Changes from outside the file, spelt as in it. False, with `error` set, if one is refused.
+bool job_set_parameter(Job *job, const char *assignment, Error *error); // "NAME=VALUE"
+bool job_set_replications(Job *job, const char *count, Error *error);
+bool job_set_seed(Job *job, const char *seed, Error *error);
+
+// Refuses a job that, after all overrides, does not say how long to run.
+bool job_check_effort(const Job *job, Error *error);

@@ -1,0 +1,143 @@
+#include "engine/base/text_file.h"
+
+#include "engine/base/utf8.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <iconv.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+typedef struct {
+    char *bytes;
+    size_t size;
+} Buffer;
+
+// '?' stands for any byte but 0. Without a byte-order mark, the zeros in the first characters
+// tell the encoding, since a job or a model starts with ASCII.
+static const struct {
+    const char *encoding, *start;
+    size_t start_size, mark_size;
+} SIGNATURES[] = {
+    {"UTF-32LE", "\xFF\xFE\0\0", 4, 4}, {"UTF-32BE", "\0\0\xFE\xFF", 4, 4},
+    {"UTF-16LE", "\xFF\xFE", 2, 2},     {"UTF-16BE", "\xFE\xFF", 2, 2},
+    {"UTF-8", "\xEF\xBB\xBF", 3, 3},    {"UTF-32LE", "?\0\0\0", 4, 0},
+    {"UTF-32BE", "\0\0\0?", 4, 0},      {"UTF-16LE", "?\0?\0", 4, 0},
+    {"UTF-16BE", "\0?\0?", 4, 0},
+};
+
+static bool starts_like(const char *bytes, size_t size, const char *start, size_t start_size) {
+    if (size < start_size)
+        return false;
+    for (size_t i = 0; i < start_size; i++)
+        if (start[i] == '?' ? bytes[i] == '\0' : bytes[i] != start[i])
+            return false;
+    return true;
+}
+
+static const char *detect_encoding(const char *bytes, size_t size, size_t *mark_size) {
+    for (size_t i = 0; i < COUNT_OF(SIGNATURES); i++) {
+        if (starts_like(bytes, size, SIGNATURES[i].start, SIGNATURES[i].start_size)) {
+            *mark_size = SIGNATURES[i].mark_size;
+            return SIGNATURES[i].encoding;
+        }
+    }
+    *mark_size = 0;
+    return utf8_is_valid(bytes, size) ? "UTF-8" : "WINDOWS-1252";
+}
+
+// No bytes if the input is not in that encoding.
+static Buffer convert_to_utf8(Arena *arena, const char *encoding, const char *bytes, size_t size) {
+    if (strcmp(encoding, "UTF-8") == 0)
+        return (Buffer){utf8_is_valid(bytes, size) ? arena_string(arena, bytes, size) : NULL, size};
+    size_t room = 3 * size;
+    char *const start = NEW(arena, char, room + 1);
+    iconv_t converter = iconv_open("UTF-8", encoding);
+    if ((intptr_t)converter == -1)
+        return (Buffer){0};
+    char *in = (char *)bytes;
+    char *out = start;
+    const bool converted = iconv(converter, &in, &size, &out, &room) != (size_t)-1;
+    iconv_close(converter);
+    return (Buffer){converted ? start : NULL, (size_t)(out - start)};
+}
+
+static void unify_line_ends(Buffer *text) {
+    size_t kept = 0;
+    for (size_t i = 0; i < text->size; i++) {
+        if (text->bytes[i] != '\r')
+            text->bytes[kept++] = text->bytes[i];
+        else if (text->bytes[i + 1] != '\n')
+            text->bytes[kept++] = '\n';
+    }
+    text->bytes[kept] = '\0';
+    text->size = kept;
+}
+
+static void check_size(Arena *arena, const char *name, size_t size, Place asked_at) {
+    if (size > MAX_TEXT_BYTES)
+        refuse(arena, asked_at, "'%s' is larger than the limit of %d MiB", name,
+               MAX_TEXT_BYTES >> 20);
+}
+
+const Source *text_decode(Arena *arena, const char *name, const char *bytes, size_t size,
+                          Place asked_at) {
+    check_size(arena, name, size, asked_at);
+    if (starts_like(bytes, size, "\x89HDF\r\n", 6))
+        refuse(arena, asked_at, "'%s' is an HDF5 file, not text; `buffon show` reads results",
+               name);
+    size_t mark_size = 0;
+    const char *encoding = detect_encoding(bytes, size, &mark_size);
+    Buffer text = convert_to_utf8(arena, encoding, bytes + mark_size, size - mark_size);
+    if (!text.bytes)
+        refuse(arena, asked_at, "'%s' is not text in a known encoding; save it as plain UTF-8",
+               name);
+    if (memchr(text.bytes, '\0', text.size))
+        refuse(arena, asked_at, "'%s' holds NUL bytes, so it is not text; save it as plain UTF-8",
+               name);
+    unify_line_ends(&text);
+    const Source source = {arena_string(arena, name, strlen(name)), text.bytes, text.size, false};
+    return arena_copy(arena, &source, 1, sizeof source);
+}
+
+// False, with errno set, if it cannot. A file that has shrunk shortens the buffer.
+static bool fill_from_file(Buffer *buffer, const char *path) {
+    const int file = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+    if (file < 0)
+        return false;
+    size_t filled = 0;
+    ssize_t got = 0;
+    do {
+        got = read(file, buffer->bytes + filled, buffer->size - filled);
+        filled += got > 0 ? (size_t)got : 0;
+    } while (got > 0 || (got < 0 && errno == EINTR));
+    const int cause = errno;
+    close(file);
+    errno = cause;
+    buffer->size = filled;
+    return got == 0;
+}
+
+const Source *text_file_read(Arena *arena, const char *path, Place asked_at) {
+    struct stat facts;
+    if (stat(path, &facts) != 0)
+        refuse(arena, asked_at, "cannot read '%s': %s", path, strerror(errno));
+    if (S_ISDIR(facts.st_mode))
+        refuse(arena, asked_at, "'%s' is a folder, not a file", path);
+    // A pipe may never end, and only one of several ranks could read it.
+    if (!S_ISREG(facts.st_mode))
+        refuse(arena, asked_at, "'%s' is a pipe or a device; save its text in a file", path);
+    const size_t size = (size_t)facts.st_size;
+    check_size(arena, path, size, asked_at);
+    Buffer content = {NEW(arena, char, size), size};
+    if (!fill_from_file(&content, path))
+        refuse(arena, asked_at, "cannot read '%s': %s", path, strerror(errno));
+    return text_decode(arena, path, content.bytes, content.size, asked_at);
+}
+
+const char *text_file_beside(Arena *arena, const char *beside, const char *path) {
+    const char *slash = strrchr(beside, '/');
+    const int folder_length = slash && path[0] != '/' ? (int)(slash + 1 - beside) : 0;
+    return arena_format(arena, "%.*s%s", folder_length, beside, path);
+}

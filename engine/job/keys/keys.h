@@ -1,0 +1,20 @@
+// The readers of a job's keys, one file to a family. job.c holds the table of them.
+#pragma once
+
+#include "engine/job/read.h"
+
+// model.c: what is simulated, and what is wanted of it
+void read_params(Setting setting);
+void read_model(Setting setting);
+void read_estimate(Setting setting);
+void read_derive(Setting setting);
+
+// effort.c: how long the run goes on
+void read_replications(Setting setting);
+void read_seed(Setting setting);
+void read_confidence(Setting setting);
+void read_max_turns(Setting setting);
+extern const Key STOP_KEYS[];
+
+// sampling.c
+extern const Key SAMPLING_KEYS[];
