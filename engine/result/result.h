@@ -15,6 +15,8 @@
 typedef enum { ESTIMATE_FIELDS(AS_ENUMERATOR) FIELD_COUNT } Field;
 #undef AS_ENUMERATOR
 
+extern const char *const FIELD_NAMES[FIELD_COUNT];
+
 typedef struct {
     const char *name;
     Shape shape;
@@ -43,15 +45,30 @@ typedef struct {
 } Layout;
 
 typedef struct {
+    const char *name, *text;
+} SavedFile;
+
+// What it takes to run the job again. Empty until result_record_origin.
+typedef struct {
+    const char *version; // of Buffon
+    uint64_t stream_version;
+    SavedFile job;
+    LIST(const char *) overrides;
+    LIST(SavedFile) included;
+} Origin;
+
+typedef struct {
     Arena arena;
     const char *status; // "complete"
     uint64_t replications, seed;
     double confidence;
     LIST(Estimate) estimates;
     LIST(const char *) warnings;
+    LIST(const char *) notes; // sentences that inform, and warn of nothing
     LIST(Milestone) history;
     LIST(SavedArray) accumulators;
     Layout run;
+    Origin origin;
 } Result;
 
 // Frees the arena, then the result itself, which came from calloc.
