@@ -1,0 +1,190 @@
+#include "engine/run/crew.h"
+
+#include "engine/run/clock.h"
+
+#include <omp.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+
+// Two cache lines, which processors fetch together.
+enum { WORKER_ALIGNMENT = 128 };
+
+static const double ATTEND_EVERY = 1e-4; // seconds
+
+// All of it is allocated by its own thread, so that it lies near that thread's core.
+typedef struct {
+    _Alignas(WORKER_ALIGNMENT) void *machine;
+    double *outputs;
+    Forest sums;
+    double attended;
+    Error error;
+} Worker;
+
+struct Crew {
+    const Pass *pass;
+    Team team;
+    size_t stride;
+    Worker *workers;
+    const Forest **forests;     // of the workers
+    _Atomic uint64_t end_block; // no block from here on is needed
+
+    omp_lock_t lock; // guards the executor and the rest
+    Tickets tickets;
+    Range held; // what is left of this rank's last ticket
+    uint64_t piece_size;
+    bool out_of_memory;
+    Failure failure;
+};
+
+static size_t row_stride(const Pass *pass) {
+    const uint64_t count = pass->end - pass->first;
+    const size_t lanes = count < BLOCK_SIZE ? (size_t)count : BLOCK_SIZE;
+    // The spare group keeps rows from all falling in the same cache sets.
+    return ((lanes + LANE_GROUP - 1) / LANE_GROUP + 1) * LANE_GROUP;
+}
+
+Crew *crew_create(const Pass *pass, const Team *team, const Reducer *reducer) {
+    const size_t threads = (size_t)team->threads;
+    Crew *crew = malloc(sizeof *crew);
+    Worker *workers = aligned_alloc(WORKER_ALIGNMENT, threads * sizeof *workers);
+    const Forest **forests = calloc(threads, sizeof *forests);
+    if (!crew || !workers || !forests) {
+        free(crew);
+        free(workers);
+        free(forests);
+        return NULL;
+    }
+    *crew = (Crew){.pass = pass,
+                   .team = *team,
+                   .stride = row_stride(pass),
+                   .workers = workers,
+                   .forests = forests,
+                   .failure.replication = NO_REPLICATION};
+    atomic_init(&crew->end_block, UINT64_MAX);
+    omp_init_lock(&crew->lock);
+    for (size_t i = 0; i < threads; i++) {
+        workers[i] = (Worker){.sums = {.reducer = reducer, .marks = pass->marks}};
+        forests[i] = &workers[i].sums;
+    }
+    return crew;
+}
+
+void crew_free(Crew *crew) {
+    if (!crew)
+        return;
+    for (int i = 0; i < crew->team.threads; i++) {
+        Worker *worker = &crew->workers[i];
+        if (worker->machine)
+            crew->pass->simulator.destroy(worker->machine);
+        free(worker->outputs);
+        forest_free(&worker->sums);
+    }
+    omp_destroy_lock(&crew->lock);
+    free(crew->workers);
+    free(crew->forests);
+    free(crew);
+}
+
+const Failure *crew_failure(const Crew *crew) {
+    return &crew->failure;
+}
+
+static Range take_piece(Crew *crew) {
+    Executor *executor = crew->team.executor;
+    omp_set_lock(&crew->lock);
+    Range *held = &crew->held;
+    if (held->first == held->end && crew->tickets.rest.first < crew->tickets.rest.end) {
+        *held = tickets_look_up(&crew->tickets, executor->take_ticket(executor));
+        crew->piece_size =
+            power_of_two_within((held->end - held->first) / (uint64_t)crew->team.threads);
+    }
+    Range piece = *held;
+    if (held->first < held->end)
+        piece.end = held->first += crew->piece_size;
+    omp_unset_lock(&crew->lock);
+    return piece;
+}
+
+static void attend_to_other_ranks(Crew *crew, Worker *worker) {
+    const double now = clock_seconds();
+    if (now - worker->attended < ATTEND_EVERY || !omp_test_lock(&crew->lock))
+        return;
+    crew->team.executor->attend(crew->team.executor);
+    omp_unset_lock(&crew->lock);
+    worker->attended = now;
+}
+
+static void note_failure(Crew *crew, uint64_t replication, const Error *error) {
+    omp_set_lock(&crew->lock);
+    if (replication < crew->failure.replication && !crew->out_of_memory) {
+        crew->failure = (Failure){replication, *error};
+        crew->end_block = replication / BLOCK_SIZE;
+    }
+    omp_unset_lock(&crew->lock);
+}
+
+static void note_out_of_memory(Crew *crew) {
+    omp_set_lock(&crew->lock);
+    crew->out_of_memory = true;
+    crew->end_block = 0;
+    omp_unset_lock(&crew->lock);
+}
+
+static bool equip(const Crew *crew, Worker *worker) {
+    const Simulator *simulator = &crew->pass->simulator;
+    if (!worker->machine) {
+        const size_t rows = simulator->output_count ? simulator->output_count : 1;
+        worker->outputs = aligned_alloc(TILE_ALIGNMENT, rows * crew->stride * sizeof(double));
+        worker->machine = worker->outputs ? simulator->create(simulator) : NULL;
+    }
+    return worker->machine && forest_reserve(&worker->sums, worker->sums.count + 1);
+}
+
+static void run_block(Crew *crew, Worker *worker, uint64_t number) {
+    if (!equip(crew, worker)) {
+        note_out_of_memory(crew);
+        return;
+    }
+    const Pass *pass = crew->pass;
+    const uint64_t first = number * BLOCK_SIZE;
+    const size_t count = pass->end - first < BLOCK_SIZE ? (size_t)(pass->end - first) : BLOCK_SIZE;
+    const Batch batch = {pass->key, first, count, worker->outputs, crew->stride};
+    size_t good = pass->simulator.run(worker->machine, &batch, &worker->error);
+
+    // Even if one replication failed, an earlier one may have given what cannot be summed.
+    const Reducer *reducer = worker->sums.reducer;
+    Subtree *leaf = forest_node(&worker->sums, worker->sums.count);
+    const Block block = {first, good, worker->outputs, crew->stride};
+    reducer->clear(reducer, leaf->state);
+    if (good > 0)
+        good = reducer->add_block(reducer, leaf->state, &block, &worker->error);
+    if (good < count) {
+        note_failure(crew, first + good, &worker->error);
+        return;
+    }
+    leaf->first = first;
+    leaf->count = count;
+    forest_keep_next(&worker->sums);
+}
+
+// After a failure it still takes tickets, without running them, which spares the other ranks.
+static void work(Crew *crew, Worker *worker) {
+    const Executor *executor = crew->team.executor;
+    const bool attends = executor->rank == 0 && executor->ranks > 1 && worker == crew->workers;
+    for (Range piece = take_piece(crew); piece.first < piece.end; piece = take_piece(crew))
+        for (uint64_t block = piece.first; block < piece.end && block < crew->end_block; block++) {
+            run_block(crew, worker, block);
+            if (attends)
+                attend_to_other_ranks(crew, worker);
+        }
+}
+
+bool crew_work(Crew *crew, Range round, Forest *done) {
+    const int threads = crew->team.threads;
+    crew->tickets = tickets_for(round, crew->team.executor->ranks);
+    for (int i = 0; i < threads; i++)
+        crew->workers[i].sums.count = 0;
+#pragma omp parallel num_threads(threads) if (round.end - round.first > 1)
+    work(crew, &crew->workers[omp_get_thread_num()]);
+    return !crew->out_of_memory && forest_absorb(done, crew->forests, (size_t)threads);
+}

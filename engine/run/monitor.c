@@ -1,0 +1,117 @@
+#include "engine/run/monitor.h"
+
+#include "engine/run/clock.h"
+#include "engine/run/stop.h"
+
+#include <math.h>
+
+static const double REPORT_EVERY = 0.1; // seconds
+
+void monitor_look(Monitor *monitor, const Forest *sums) {
+    monitor->replications = forest_end(sums, 0);
+    forest_total(sums, monitor->sums, monitor->spare);
+}
+
+Finding monitor_finding(const Monitor *monitor, size_t target) {
+    return monitor->estimator->find(monitor->estimator, monitor->sums,
+                                    &monitor->plan->targets.items[target]);
+}
+
+Confidence monitor_confidence(const Monitor *monitor) {
+    return confidence_at(monitor->plan->job->confidence,
+                         monitor->estimator->degrees_of_freedom(monitor->estimator, monitor->sums));
+}
+
+const Target *monitor_unmet_target(Monitor *monitor) {
+    const Plan *plan = monitor->plan;
+    const Confidence confidence = monitor_confidence(monitor);
+    for (size_t t = 0; t < plan->targets.count; t++) {
+        const Finding finding = monitor_finding(monitor, t);
+        const double excess = stop_excess(&plan->job->stop, &finding, confidence);
+        if (!(excess <= 1)) {
+            monitor->needed = (double)monitor->replications * excess * excess;
+            return &plan->targets.items[t];
+        }
+    }
+    return NULL;
+}
+
+void monitor_record(Monitor *monitor) {
+    Milestone *history = monitor->result->history.items;
+    size_t *count = &monitor->result->history.count;
+    if (*count > 0 && history[*count - 1].replications == monitor->replications)
+        return;
+    Milestone *milestone = &history[(*count)++];
+    milestone->replications = monitor->replications;
+    for (size_t t = 0; t < monitor->plan->targets.count; t++) {
+        const Finding finding = monitor_finding(monitor, t);
+        milestone->values[t] = finding.value;
+        milestone->stderrs[t] = finding.standard_error;
+    }
+}
+
+static bool at_mark(void *context, const Forest *sums) {
+    Monitor *monitor = context;
+    monitor_look(monitor, sums);
+    const uint64_t count = monitor->replications;
+    if ((count & (count - 1)) == 0)
+        monitor_record(monitor);
+    return !stop_has_error_rule(&monitor->plan->job->stop) || count < STOP_MINIMUM ||
+           monitor_unmet_target(monitor) != NULL;
+}
+
+static double seconds_left(const Monitor *monitor, double seconds) {
+    const Job *job = monitor->plan->job;
+    const double done = (double)monitor->replications;
+    const double goal = fmin((double)job->replications, monitor->needed);
+    double left = seconds * (goal - done) / done;
+    if (job->stop.seconds > 0)
+        left = fmin(left, job->stop.seconds - seconds);
+    else if (stop_has_error_rule(&job->stop) && !isfinite(monitor->needed))
+        return NAN;
+    return fmax(left, 0);
+}
+
+static void after_round(void *context, const Forest *sums) {
+    Monitor *monitor = context;
+    const Plan *plan = monitor->plan;
+    const double now = clock_seconds();
+    if (!monitor->reports || plan->targets.count == 0 || now - monitor->reported < REPORT_EVERY)
+        return;
+    monitor->reported = now;
+    monitor_look(monitor, sums);
+    const Finding first = monitor_finding(monitor, 0);
+    const Progress progress = {.replications = monitor->replications,
+                               .cap = plan->job->replications,
+                               .seconds = now - monitor->started,
+                               .seconds_left = seconds_left(monitor, now - monitor->started),
+                               .label = plan->targets.items[0].label,
+                               .value = first.value,
+                               .standard_error = first.standard_error};
+    monitor->options->report(monitor->options->context, &progress);
+}
+
+// One milestone for each power of two, and one for the end.
+static void reserve_history(Result *result, uint64_t cap, size_t targets) {
+    Arena *arena = &result->arena;
+    for (uint64_t count = BLOCK_SIZE / 2; result->history.count == 0 || count < cap; count *= 2)
+        PUSH(arena, result->history,
+             (Milestone){0, NEW(arena, double, targets), NEW(arena, double, targets)});
+    result->history.count = 0;
+}
+
+void monitor_attach(Monitor *monitor, Pass *pass) {
+    const Job *job = monitor->plan->job;
+    Arena *arena = &monitor->result->arena;
+    monitor->reported = monitor->started;
+    monitor->needed = INFINITY;
+    monitor->sums = arena_allocate(arena, 1, monitor->estimator->reducer->size);
+    monitor->spare = arena_allocate(arena, 1, monitor->estimator->reducer->size);
+    reserve_history(monitor->result, job->replications, monitor->plan->targets.count);
+
+    pass->deadline = job->stop.seconds > 0 ? monitor->started + job->stop.seconds : 0;
+    pass->marks = stop_marks(&job->stop);
+    pass->at_mark = at_mark;
+    pass->after_round = after_round;
+    pass->context = monitor;
+}

@@ -1,0 +1,36 @@
+// Watches the main pass: keeps the history, applies the stop rules, and reports progress.
+#pragma once
+
+#include "engine/run/pass.h"
+#include "engine/run/run.h"
+#include "engine/statistics/estimator.h"
+
+typedef struct {
+    const Plan *plan;
+    Estimator *estimator;
+    const RunOptions *options;
+    Result *result; // gets the history
+    bool reports;
+    double started, reported;
+    double needed; // replications that the error rules seem to call for
+
+    // As of the last look.
+    uint64_t replications;
+    void *sums, *spare;
+} Monitor;
+
+// Allocates all that the monitor will need, under a guard of the result's arena, and has the pass
+// call it. The fields up to `started` must be set.
+void monitor_attach(Monitor *monitor, Pass *pass);
+
+// Totals the sums, for the functions that follow.
+void monitor_look(Monitor *monitor, const Forest *sums);
+
+Finding monitor_finding(const Monitor *monitor, size_t target);
+Confidence monitor_confidence(const Monitor *monitor);
+
+// The first target that does not meet the error rules, or NULL.
+const Target *monitor_unmet_target(Monitor *monitor);
+
+// Adds a milestone, unless the history already ends here.
+void monitor_record(Monitor *monitor);

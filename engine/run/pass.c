@@ -1,0 +1,143 @@
+// A pass goes in rounds. In each, the ranks sum what blocks they can take; rank 0 joins their
+// subtrees; and every rank appends those to its own copy of the sums, pausing at each mark.
+#include "engine/run/pass.h"
+
+#include "engine/run/clock.h"
+#include "engine/run/crew.h"
+
+#include <math.h>
+
+typedef struct {
+    const Pass *pass;
+    Executor *executor;
+    Crew *crew;
+    Forest *sums;
+    Forest fresh;    // this round's subtrees: first this rank's, and then everyone's
+    Forest gathered; // on rank 0, in order of rank
+    Failure *failure;
+    bool stopped; // at a mark
+} Sweep;
+
+static uint64_t blocks_in(uint64_t replications) {
+    return (replications + BLOCK_SIZE - 1) / BLOCK_SIZE;
+}
+
+static uint64_t reached(const Sweep *sweep) {
+    return forest_end(sweep->sums, sweep->pass->first);
+}
+
+// Collective.
+static bool all_had_memory(const Sweep *sweep, bool had) {
+    if (!had)
+        error_set(&sweep->failure->error, STATUS_FAILED, NOWHERE,
+                  "out of memory; fewer threads or ranks on each node would need less");
+    return executor_agree(sweep->executor, had, &sweep->failure->error) && had;
+}
+
+// Collective. Turns each rank's fresh subtrees into those of all ranks.
+static bool exchange(Sweep *sweep) {
+    Executor *executor = sweep->executor;
+    Forest *fresh = &sweep->fresh;
+    Forest *gathered = &sweep->gathered;
+    const bool root = executor->rank == 0;
+    const size_t size = forest_node_size(fresh);
+
+    const size_t total = (size_t)executor->total(executor, fresh->count);
+    gathered->count = root ? total : 0;
+    if (!all_had_memory(sweep, forest_reserve(gathered, gathered->count)))
+        return false;
+    executor->gather(executor, fresh->nodes, fresh->count, size, gathered->nodes);
+
+    fresh->count = 0;
+    const Forest *parts = gathered;
+    const bool joined = forest_absorb(fresh, &parts, 1);
+    size_t count = fresh->count;
+    executor->broadcast(executor, 0, &count, sizeof count);
+    if (!all_had_memory(sweep, joined && forest_reserve(fresh, count)))
+        return false;
+    fresh->count = count;
+    executor->broadcast(executor, 0, fresh->nodes, count * size);
+    return true;
+}
+
+// Appends the fresh subtrees as far as the first gap, or the mark that ends the pass.
+static bool append(Sweep *sweep) {
+    const Pass *pass = sweep->pass;
+    for (size_t i = 0; i < sweep->fresh.count && !sweep->stopped; i++) {
+        const Subtree *subtree = forest_node(&sweep->fresh, i);
+        if (subtree->first != reached(sweep))
+            break;
+        if (!forest_push(sweep->sums, subtree))
+            return false;
+        if (pass->at_mark &&
+            pass->marks.after(pass->marks.context, subtree->first) == reached(sweep))
+            sweep->stopped = !pass->at_mark(pass->context, sweep->sums);
+    }
+    return true;
+}
+
+// Collective. A failure beyond the mark that ended the pass is no part of it.
+static bool none_failed(Sweep *sweep) {
+    Executor *executor = sweep->executor;
+    const Failure *own = crew_failure(sweep->crew);
+    const uint64_t first = executor->least(executor, own->replication);
+    sweep->stopped = executor->total(executor, sweep->stopped) > 0;
+    if (first == NO_REPLICATION || sweep->stopped)
+        return true;
+    *sweep->failure = (Failure){first, own->error};
+    return executor_agree(executor, own->replication != first, &sweep->failure->error);
+}
+
+static bool run_round(Sweep *sweep, Range round) {
+    sweep->executor->reset_tickets(sweep->executor);
+    sweep->fresh.count = 0;
+    return all_had_memory(sweep, crew_work(sweep->crew, round, &sweep->fresh)) && exchange(sweep) &&
+           all_had_memory(sweep, append(sweep)) && none_failed(sweep);
+}
+
+// Collective: rank 0's clock decides. 0 once the deadline has passed.
+static uint64_t next_round_size(const Sweep *sweep, uint64_t workers, Range last, double started) {
+    const double now = clock_seconds();
+    const double left = sweep->pass->deadline > 0 ? sweep->pass->deadline - now : INFINITY;
+    uint64_t size =
+        left > 0 ? schedule_next_round(workers, last.end - last.first, now - started, left) : 0;
+    sweep->executor->broadcast(sweep->executor, 0, &size, sizeof size);
+    return size;
+}
+
+static bool run_rounds(Sweep *sweep, uint64_t workers) {
+    const Pass *pass = sweep->pass;
+    const uint64_t end = blocks_in(pass->end);
+    for (uint64_t size = workers; size > 0 && reached(sweep) < pass->end;) {
+        const double started = clock_seconds();
+        const uint64_t first = reached(sweep) / BLOCK_SIZE;
+        const Range round = {first, end - first < size + size / 4 ? end : first + size};
+        if (!run_round(sweep, round))
+            return false;
+        if (sweep->stopped)
+            break;
+        size = next_round_size(sweep, workers, round, started);
+        if (pass->after_round)
+            pass->after_round(pass->context, sweep->sums);
+    }
+    return true;
+}
+
+bool pass_run(const Pass *pass, const Team *team, Forest *sums, Failure *failure) {
+    Sweep sweep = {.pass = pass,
+                   .executor = team->executor,
+                   .crew = crew_create(pass, team, sums->reducer),
+                   .sums = sums,
+                   .fresh = {.reducer = sums->reducer, .marks = pass->marks},
+                   .gathered = {.reducer = sums->reducer},
+                   .failure = failure};
+    failure->replication = NO_REPLICATION;
+    if (reached(&sweep) < pass->end && reached(&sweep) % BLOCK_SIZE != 0)
+        sums->count--; // a short last block is run again in full
+    const uint64_t workers = team->executor->total(team->executor, (uint64_t)team->threads);
+    const bool ok = all_had_memory(&sweep, sweep.crew != NULL) && run_rounds(&sweep, workers);
+    crew_free(sweep.crew);
+    forest_free(&sweep.fresh);
+    forest_free(&sweep.gathered);
+    return ok;
+}

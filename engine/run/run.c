@@ -1,0 +1,109 @@
+#include "engine/run/run.h"
+
+#include "engine/run/clock.h"
+#include "engine/run/conclusion.h"
+
+#include <inttypes.h>
+#include <omp.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct {
+    Team team;
+    Pass pass;
+    Monitor monitor;
+    Forest sums;
+    Failure failure;
+} Run;
+
+static int choose_threads(const RunOptions *options, const Executor *executor) {
+    const char *setting = getenv("OMP_NUM_THREADS");
+    int threads = options->threads;
+    if (threads <= 0)
+        threads =
+            setting && strtol(setting, NULL, 10) > 0 ? omp_get_max_threads() : executor->cores;
+    return threads < omp_get_thread_limit() ? threads : omp_get_thread_limit();
+}
+
+static void prepare(void *context) {
+    Run *run = context;
+    Monitor *monitor = &run->monitor;
+    const Plan *plan = monitor->plan;
+    const Kernels *kernels = monitor->options->kernels;
+    monitor->estimator = estimator_independent(&monitor->result->arena, plan, kernels);
+    run->sums.reducer = monitor->estimator->reducer;
+    run->pass =
+        (Pass){.simulator = simulator_of_program(plan->program, plan->columns.count, kernels),
+               .key = plan->job->seed,
+               .end = plan->job->replications};
+    monitor_attach(monitor, &run->pass);
+}
+
+static void finish(void *context) {
+    Run *run = context;
+    Monitor *monitor = &run->monitor;
+    conclude(monitor, &run->sums);
+    monitor->result->run = (Layout){.ranks = run->team.executor->ranks,
+                                    .threads = run->team.threads,
+                                    .isa = monitor->options->kernels->name,
+                                    .seconds = clock_seconds() - monitor->started};
+}
+
+// Collective. Runs a step that allocates from the result.
+static bool all_succeed(Run *run, void (*step)(void *context), Error *error) {
+    Result *result = run->monitor.result;
+    const bool ok = result ? arena_guard(&result->arena, error, step, run)
+                           : error_set(error, STATUS_FAILED, NOWHERE, "out of memory");
+    return executor_agree(run->team.executor, ok, error) && ok;
+}
+
+// Writes a file name as one word that neither a shell nor an option parser will interpret. `out`
+// takes up to four bytes for each of the name's, and five more.
+static void quote_path(const char *name, char *out) {
+    static const char PLAIN[] =
+        "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+./,:@";
+    const char *quote = name[0] && !name[strspn(name, PLAIN)] ? "" : "'";
+    out = stpcpy(stpcpy(out, quote), name[0] == '-' ? "./" : "");
+    for (; *name; name++)
+        out = stpcpy(out, *name == '\'' ? "'\\''" : (char[]){*name, '\0'});
+    stpcpy(out, quote);
+}
+
+static void point_to_replay(const Job *job, uint64_t replication, Error *error) {
+    enum { LONGEST_NAME = 400 };
+    char path[4 * LONGEST_NAME + 5] = "JOB";
+    if (strlen(job->source->name) <= LONGEST_NAME)
+        quote_path(job->source->name, path);
+    error_add(error,
+              "The first to fail is replication %" PRIu64 ". To see all that happens in it, run "
+              "this with the same --set and --seed, if any:\n  buffon replay %s %" PRIu64,
+              replication + 1, path, replication + 1);
+}
+
+static bool run_main_pass(Run *run, Error *error) {
+    if (pass_run(&run->pass, &run->team, &run->sums, &run->failure))
+        return true;
+    *error = run->failure.error;
+    error->status = STATUS_FAILED;
+    if (run->failure.replication != NO_REPLICATION)
+        point_to_replay(run->monitor.plan->job, run->failure.replication, error);
+    return false;
+}
+
+Result *run_plan(const Plan *plan, const RunOptions *options, Error *error) {
+    SoloExecutor solo;
+    Executor *executor = options->executor ? options->executor : executor_solo(&solo);
+    Result *result = calloc(1, sizeof *result);
+    Run run = {.team = {executor, choose_threads(options, executor)},
+               .monitor = {.plan = plan,
+                           .options = options,
+                           .result = result,
+                           .reports = options->report && executor->rank == 0,
+                           .started = clock_seconds()}};
+    const bool ok = all_succeed(&run, prepare, error) && run_main_pass(&run, error) &&
+                    all_succeed(&run, finish, error);
+    forest_free(&run.sums);
+    if (!ok && result)
+        result_free(result);
+    return ok ? result : NULL;
+}

@@ -1,0 +1,31 @@
+#include "engine/run/stop.h"
+
+#include "engine/run/schedule.h"
+
+#include <math.h>
+
+enum { TESTS_PER_DOUBLING = 8 };
+
+bool stop_has_error_rule(const StopRules *rules) {
+    return rules->abs_error > 0 || rules->rel_error > 0;
+}
+
+static uint64_t mark_after(const void *rules, uint64_t count) {
+    const uint64_t blocks = count / BLOCK_SIZE;
+    const uint64_t step =
+        power_of_two_within(stop_has_error_rule(rules) ? blocks / TESTS_PER_DOUBLING : blocks);
+    return ((blocks & ~(step - 1)) + step) * BLOCK_SIZE;
+}
+
+Marks stop_marks(const StopRules *rules) {
+    return (Marks){mark_after, rules};
+}
+
+double stop_excess(const StopRules *rules, const Finding *finding, Confidence confidence) {
+    if (!finding_is_settled(finding))
+        return INFINITY;
+    const Interval interval = finding_interval(finding, confidence);
+    const double half_width = fmax(interval.high - finding->value, finding->value - interval.low);
+    const double allowed = fmax(rules->abs_error, rules->rel_error * fabs(finding->value));
+    return half_width == 0 ? 0 : half_width / allowed;
+}

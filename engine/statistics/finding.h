@@ -1,0 +1,45 @@
+// One estimated number, with its error and any reason to distrust that error.
+#pragma once
+
+#include <stdbool.h>
+
+typedef enum {
+    DOUBT_NONE,
+    DOUBT_ONE_REPLICATION,
+    DOUBT_NO_HITS,
+    DOUBT_NO_MISSES,
+    DOUBT_FEW_HITS, // or few misses
+    DOUBT_NEVER_VARIED,
+    DOUBT_DOMINATED,
+    DOUBT_INPUT_NEVER_VARIED,
+    DOUBT_INPUT_DOMINATED,
+    DOUBT_NOT_FINITE,
+    DOUBT_NOT_LINEAR,
+    DOUBT_CANCELLED, // the error is an upper bound
+    DOUBT_COUNT
+} Doubt;
+
+// NaN stands for a number that cannot be given.
+typedef struct {
+    double value, standard_error;
+    double rounding;     // how far the value may be off because doubles are coarse
+    double hits, trials; // of an average of independent zeros and ones; else trials is 0
+    Doubt doubt;
+} Finding;
+
+typedef struct {
+    double low, high;
+} Interval;
+
+typedef struct {
+    double level;
+    double multiplier; // of a standard error
+} Confidence;
+
+// Student's t, for standard errors with so many degrees of freedom.
+Confidence confidence_at(double level, double degrees_of_freedom);
+
+Interval finding_interval(const Finding *finding, Confidence confidence);
+
+// Whether the error is sound enough to end a run on.
+bool finding_is_settled(const Finding *finding);

@@ -1,0 +1,63 @@
+#include "engine/statistics/warnings.h"
+
+enum { MAX_NAMED = 8, MAX_NAMED_ELEMENTS = 3 };
+
+static const char *const EXPLANATIONS[DOUBT_COUNT] = {
+    [DOUBT_ONE_REPLICATION] = "one replication gives no standard error or interval",
+    [DOUBT_NO_HITS] = "no hits in any replication, so the standard error of 0 means nothing; the "
+                      "interval is the exact binomial one",
+    [DOUBT_NO_MISSES] = "1 in every replication, so the standard error of 0 means nothing; the "
+                        "interval is the exact binomial one",
+    [DOUBT_FEW_HITS] = "so few hits, or so few misses, dominate the variance that the standard "
+                       "error is rough; the interval is the exact binomial one",
+    [DOUBT_NEVER_VARIED] = "random, but never varied: there were no hits of whatever would change "
+                           "it, so the standard error of 0 means nothing and no interval is given",
+    [DOUBT_DOMINATED] = "a few replications dominate the variance, so the error may be far larger "
+                        "than shown; the tail is heavy or the event rare, and more replications "
+                        "help only if the variance is finite",
+    [DOUBT_INPUT_NEVER_VARIED] = "derived from a random output that never varied, whose error is "
+                                 "unknown and left out",
+    [DOUBT_INPUT_DOMINATED] = "derived from an output whose variance a few replications dominate, "
+                              "so the error may be far larger than shown",
+    [DOUBT_NOT_FINITE] = "the formula is NaN or infinite at the estimated means, so no value is "
+                         "given",
+    [DOUBT_NOT_LINEAR] = "no error is given, since the delta method does not hold: within a few "
+                         "standard errors of the means the gradient vanishes, is not finite or "
+                         "changes greatly, as when a denominator is not clear of zero",
+    [DOUBT_CANCELLED] = "the errors of the means cancel to within rounding, so the error shown is "
+                        "an upper bound",
+};
+
+// As in "a, c[2], c[3], c[5] and 40 more"; NULL if no finding has the doubt.
+static const char *name_those_with(Arena *arena, const Plan *plan, const Finding *findings,
+                                   Doubt doubt) {
+    const char *names = NULL;
+    size_t named = 0;
+    size_t unnamed = 0;
+    for (size_t q = 0; q < plan->quantities.count; q++) {
+        const Quantity *quantity = &plan->quantities.items[q];
+        const size_t end = quantity->first_target + shape_count(&quantity->shape);
+        size_t elements = 0;
+        for (size_t t = quantity->first_target; t < end; t++) {
+            if (findings[t].doubt != doubt)
+                continue;
+            if (named == MAX_NAMED || ++elements > MAX_NAMED_ELEMENTS) {
+                unnamed++;
+                continue;
+            }
+            const char *label = plan->targets.items[t].label;
+            names = named++ ? arena_format(arena, "%s, %s", names, label) : label;
+        }
+    }
+    return unnamed ? arena_format(arena, "%s and %zu more", names, unnamed) : names;
+}
+
+void warn_of_doubts(Result *result, const Plan *plan, const Finding *findings) {
+    Arena *arena = &result->arena;
+    for (Doubt doubt = DOUBT_NONE + 1; doubt < DOUBT_COUNT; doubt++) {
+        const char *names = name_those_with(arena, plan, findings, doubt);
+        if (names)
+            PUSH(arena, result->warnings,
+                 arena_format(arena, "%s: %s", names, EXPLANATIONS[doubt]));
+    }
+}
