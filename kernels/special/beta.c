@@ -62,7 +62,8 @@ static double log_lower_near_zero(double a, double b, double x) {
 }
 
 // The log of x^a y^b / B(a, b) over the lower tail, below the mean, by the continued fraction of
-// DiDonato and Morris. Its terms are scaled so that they stay near 1 at any shapes.
+// DiDonato and Morris. Its terms are scaled to stay near 1 at any shapes: all by shortfall + 1,
+// and the first by a / (a + 1) too.
 static double log_lower_fraction(double a, double b, double x, double y, double shortfall) {
     const double unit = 1 / (shortfall + 1);
     Fraction fraction = {0};
@@ -73,7 +74,6 @@ static double log_lower_fraction(double a, double b, double x, double y, double 
         const double numerator = leading * ((a + b + (m - 1)) * x * inverse) * common * unit;
         const double denominator =
             m * unit + common * inverse + (a + m) / (a + (2 * m + 1)) * (1 + m * (1 + y) * unit);
-        // The first level is divided by a / (a + 1), which may be tiny.
         if (m == 1)
             fraction = fraction_start(1, numerator, denominator);
         else
@@ -148,9 +148,10 @@ double special_log_beta(double a, double b) {
     const double small = fmin(a, b);
     const double large = fmax(a, b);
     if (large < STIRLING_LIMIT)
-        return scalar_lgamma(small) + (scalar_lgamma(large) - scalar_lgamma(a + b));
+        return log_gamma_1p(small) + (log_gamma_1p(large) - log_gamma_1p(a + b)) +
+               log_quotient(1 + small / large, small);
     if (small < 2)
-        return scalar_lgamma(small) - log_scaled_rising_factorial(large, small) -
+        return log_gamma_1p(small) - scalar_log(small) - log_scaled_rising_factorial(large, small) -
                small * scalar_log1p(large);
     return small * log_quotient(small, a + b) - large * scalar_log1p(small / large) -
            beta_law(a, b).log_peak;

@@ -60,7 +60,7 @@ static bool reaches(const Count *law, double k, double logp, double logq) {
 static double search(const Count *law, double logp, double logq, double guess) {
     double short_of = -1;
     double enough = law->most;
-    double k = fmin(fmax(guess, 0), fmin(law->most - 1, DBL_MAX));
+    double k = fmin(fmax(guess, 0), floor(nextafter(law->most, 0)));
     double stride = fmax(1, floor(k * DBL_EPSILON));
     for (int strides = 0; k > short_of && k < enough; strides++) {
         const bool reached = reaches(law, k, logp, logq);

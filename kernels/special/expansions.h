@@ -22,7 +22,7 @@ double log_series_near_zero(double a, double bx, double x);
 
 // Whether a point lies where series and continued fractions would be long.
 static inline bool near_sharp_peak(double smaller_shape, double deviance) {
-    return smaller_shape > 60 && deviance < 0.06 * smaller_shape;
+    return smaller_shape > 250 && deviance < 0.06 * smaller_shape;
 }
 
 // Temme's uniform expansion. The deviance is the fall of log(x^a (1 - x)^b) from its peak.

@@ -51,7 +51,7 @@ static Tails tails_inside(Gamma law, double x, double log_term) {
     const double deviance = fmax(-log_term - law.log_scale, 0);
     if (near_sharp_peak(a, deviance))
         return tails_near_sharp_peak(a, INFINITY, poisson_deviance(a, x, a - x), x > a);
-    if (x < a + 2)
+    if (x < a + 2 || x < a + sqrt(a))
         return tails_from_lower(log_term + scalar_log(lower_series(a, x)));
     return tails_from_upper(log_term + log_quotient(a, upper_fraction(a, x)));
 }

@@ -28,11 +28,12 @@ static double log_step(Mixture law, double y, double j) {
 // The last j, going up or down from the peak, at which D(j) counts.
 static double last_index(Mixture law, double y, double peak, bool upward) {
     const double product = law.mu * y;
-    double j = floor(peak);
+    // If a is tiny, D(1) leads the density even where D(0) is far larger.
+    double j = upward && product >= NEGLIGIBLE ? fmax(floor(peak), 1) : floor(peak);
     double size = 1;
     while (upward || j > 0) {
         size *= upward ? product / ((j + 1) * (law.a + j + 1)) : j * (law.a + j) / product;
-        if (!(size > NEGLIGIBLE * (j == 0 ? NEGLIGIBLE : 1)))
+        if (!(size > NEGLIGIBLE))
             break;
         j += upward ? 1 : -1;
     }
@@ -95,7 +96,7 @@ static LawPoint sum_every_term(Mixture law, double y, double peak, bool lower) {
     const double log_tail = log_unit + scalar_log(sums.tail);
     LawPoint point = {lower ? tails_from_lower(log_tail) : tails_from_upper(log_tail),
                       log_unit + scalar_log(sums.density), sums.moment / sums.density - y};
-    if (law.mu * y < NEGLIGIBLE) { // D(1) is lost beside D(0), but leads the density if a is tiny
+    if (law.mu * y < NEGLIGIBLE) { // the sums may have left out D(1)
         const double log_shape = log_add_exp(scalar_log(law.a), scalar_log(law.mu) + scalar_log(y));
         point.log_density = log_step(law, y, 0) + log_shape;
         point.score = law.a + scalar_exp(scalar_log(law.mu) + scalar_log(y) - log_shape) - y;
