@@ -1,0 +1,27 @@
+find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
+find_path(SLEEF_INCLUDE_DIR sleef.h REQUIRED)
+find_library(SLEEF_LIBRARY sleef REQUIRED)
+
+file(GLOB special_sources CONFIGURE_DEPENDS special/*.c)
+add_library(buffon_kernels STATIC kernels.c operations.c scalar_math.c ${special_sources})
+target_link_libraries(buffon_kernels PUBLIC ${SLEEF_LIBRARY} m)
+
+# Compiles build.c over isa/${isa}.h; further arguments are compiler options.
+function(add_kernel_build build isa)
+  add_library(kernels_${build} OBJECT build.c)
+  target_compile_definitions(kernels_${build} PRIVATE
+    BUILD=build_${build} ISA_NAME="${isa}" ISA_HEADER="kernels/isa/${isa}.h")
+  target_compile_options(kernels_${build} PRIVATE ${ARGN})
+  target_include_directories(kernels_${build} SYSTEM PRIVATE
+    ${RANDOM123_INCLUDE_DIR} ${SLEEF_INCLUDE_DIR})
+  target_sources(buffon_kernels PRIVATE $<TARGET_OBJECTS:kernels_${build}>)
+endfunction()
+
+add_kernel_build(scalar scalar)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
+  add_kernel_build(scalar_fma scalar -mfma)
+  add_kernel_build(avx2 avx2 -mavx2 -mfma)
+  add_kernel_build(avx512 avx512 -mavx512f -mavx512dq -mfma)
+elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64)$")
+  add_kernel_build(neon neon)
+endif()

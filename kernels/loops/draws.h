@@ -1,0 +1,114 @@
+// Uniforms and normals from Philox4x32-10, laid out as kernels/kernels.h describes.
+#pragma once
+
+#include "kernels/loops/operations.h"
+
+#include <Random123/philox.h>
+#include <string.h>
+
+// One block's two halves, of 64 random bits each, in every lane.
+typedef struct {
+    Bits first, second;
+} Blocks;
+
+#ifdef ONE_LANE
+INLINE Blocks philox_blocks(Bits low, Bits high, Stream stream) {
+    const philox4x32_key_t key = {{(uint32_t)stream.key, (uint32_t)(stream.key >> 32)}};
+    const philox4x32_ctr_t counter = {{(uint32_t)low.r[0], (uint32_t)high.r[0],
+                                       (uint32_t)stream.address, (uint32_t)(stream.address >> 32)}};
+    const philox4x32_ctr_t block = philox4x32(counter, key);
+    return (Blocks){all_bits(block.v[0] | (uint64_t)block.v[1] << 32),
+                    all_bits(block.v[2] | (uint64_t)block.v[3] << 32)};
+}
+#else
+// Each word sits in the low half of a lane, and the high half is ignored. The rounds are unrolled
+// so that the compiler lifts the keys, and what else all blocks share, out of the caller's loop.
+INLINE Blocks philox_blocks(Bits low, Bits high, Stream stream) {
+    Bits word[4] = {low, high, all_bits(stream.address), all_bits(stream.address >> 32)};
+    const NativeBits zero = {0};
+    UNROLLED for (uint64_t round = 0; round < 10; round++) {
+        const NativeBits key0 = zero + (stream.key + round * PHILOX_W32_0);
+        const NativeBits key1 = zero + ((stream.key >> 32) + round * PHILOX_W32_1);
+        EACH_REGISTER {
+            const NativeBits product0 = native_word_product(word[0].r[i], zero + PHILOX_M4x32_0);
+            const NativeBits product1 = native_word_product(word[2].r[i], zero + PHILOX_M4x32_1);
+            word[0].r[i] = native_xor3(native_high_word(product1), word[1].r[i], key0);
+            word[1].r[i] = product1;
+            word[2].r[i] = native_xor3(native_high_word(product0), word[3].r[i], key1);
+            word[3].r[i] = product0;
+        }
+    }
+    Blocks blocks;
+    EACH_REGISTER {
+        blocks.first.r[i] = native_join_words(word[0].r[i], word[1].r[i]);
+        blocks.second.r[i] = native_join_words(word[2].r[i], word[3].r[i]);
+    }
+    return blocks;
+}
+#endif
+
+INLINE Vector uniform_from(Bits random) {
+    return sub(mantissa(random), all(1 - 0x1p-53));
+}
+
+INLINE Bits load_bits(const uint64_t *x) {
+    Bits bits;
+    EACH_REGISTER memcpy(&bits.r[i], x + i * WIDTH, sizeof bits.r[i]);
+    return bits;
+}
+
+// For blocks whose numbers share their high word.
+static void uniforms_of_blocks(double *out, Stream stream, uint64_t first_block, size_t lanes) {
+    static const uint64_t steps[LANE_GROUP] = {0,  1,  2,  3,  4,  5,  6,  7,  8,  9,  10,
+                                               11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21,
+                                               22, 23, 24, 25, 26, 27, 28, 29, 30, 31};
+    const size_t count = (lanes + 15) / 16 * 8;
+    for (size_t done = 0; done < count; done += VECTOR_LANES) {
+        const Bits low = bits_add(all_bits(first_block + done), load_bits(steps));
+        const Blocks blocks = philox_blocks(low, all_bits(first_block >> 32), stream);
+        const Vector first = uniform_from(blocks.first);
+        const Vector second = uniform_from(blocks.second);
+        EACH_REGISTER {
+            const size_t block = done + i * WIDTH;
+            if (i * WIDTH >= LANE_GROUP / 2 && block >= count)
+                break;
+            native_store(out + block / 8 * 16 + block % 8, first.r[i]);
+            native_store(out + block / 8 * 16 + block % 8 + 8, second.r[i]);
+        }
+    }
+}
+
+static void uniform_run(double *out, Stream stream, uint64_t first, size_t lanes) {
+    const uint64_t period = UINT64_C(1) << 33;
+    const uint64_t before_carry = period - first % period;
+    uniforms_of_blocks(out, stream, first / 2, lanes < before_carry ? lanes : before_carry);
+    if (lanes > before_carry)
+        uniforms_of_blocks(out + before_carry, stream, (first + before_carry) / 2,
+                           lanes - before_carry);
+}
+
+static void uniform_list(double *out, Stream stream, const uint64_t *replications, size_t lanes) {
+    for (size_t lane = 0; lane < lanes; lane += VECTOR_LANES) {
+        const Bits r = load_bits(replications + lane);
+        const Bits number = bits_or(shift_left(shift_right(r, 4), 3), bits_and(r, 7));
+        const Blocks blocks = philox_blocks(number, shift_right(number, 32), stream);
+        const Mask takes_first = is_zero(from_bits(shift_left(bits_and(r, 8), 52)));
+        const Vector half = choose(takes_first, from_bits(blocks.first), from_bits(blocks.second));
+        store(out + lane, uniform_from(bits_of(half)));
+    }
+}
+
+static void to_normals(double *x, size_t lanes) {
+    kernel_inverse_normal(x, &(const double *){x}, 0, lanes);
+}
+
+static void normal_run(double *out, Stream stream, uint64_t first, size_t lanes) {
+    // Whole groups, so that no stale padding takes the slow way through the tails.
+    uniform_run(out, stream, first, (lanes + VECTOR_LANES - 1) / VECTOR_LANES * VECTOR_LANES);
+    to_normals(out, lanes);
+}
+
+static void normal_list(double *out, Stream stream, const uint64_t *replications, size_t lanes) {
+    uniform_list(out, stream, replications, lanes);
+    to_normals(out, lanes);
+}
