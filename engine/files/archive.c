@@ -192,7 +192,9 @@ static bool run_passage(Passage *passage, void (*step)(void *passage), Error *er
     const bool done = arena_guard(passage->archive.arena, error, step, passage);
     archive_release(&passage->archive, 0);
     free(passage->memory.bytes);
-    H5Eset_auto2(H5E_DEFAULT, printer, printer_context);
+    // A damaged file can make HDF5 leak, and with its printer on it would say so at exit.
+    if (done)
+        H5Eset_auto2(H5E_DEFAULT, printer, printer_context);
     return done;
 }
 

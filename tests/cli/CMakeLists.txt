@@ -1,0 +1,1 @@
+add_cmocka_tests(buffon_cli)
