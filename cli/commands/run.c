@@ -91,8 +91,6 @@ static Result *simulate(const Run *run, Error *error) {
     }
     Result *result = run_plan(run->plan, &options, error);
     progress_close(&display);
-    if (!result && run->plan->job->overrides.count && strstr(error->message, "buffon replay"))
-        error_add(error, "Give it the same --set and --seed as this run.");
     return result;
 }
 

@@ -39,7 +39,6 @@ static const Result RESULT = {
     .origin = {"0.1.0", 1, {"job.yaml", "model: x = 1\n"}, .included = LIST_OF(included)}};
 
 // HDF5 leaks when it meets a damaged file.
-// NOLINTNEXTLINE(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp,readability-identifier-naming)
 __attribute__((visibility("default"))) const char *__lsan_default_suppressions(void) {
     return "leak:libhdf5";
 }
