@@ -1,8 +1,10 @@
 """Runs the built program for end-to-end tests. $BUFFON names it; the default is build/buffon."""
 import json
 import os
+import shutil
 import subprocess
 import tempfile
+import unittest
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Mapping, Optional, Sequence, Union
@@ -53,3 +55,33 @@ def run_job(text: str, *arguments: str, files: Optional[Mapping[str, str]] = Non
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_text(content, encoding="utf-8")
         return buffon("run", "job.yaml", "--json", *arguments, folder=folder, **options)
+
+
+def mpirun(ranks: int) -> list[str]:
+    """A launcher for ranks on this machine. Skips the test where there is no MPI."""
+    if os.environ.get("BUFFON_MPI") == "0" or not shutil.which("mpirun"):
+        raise unittest.SkipTest("needs MPI")
+    return ["mpirun", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none",
+            "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo", "-n", str(ranks)]
+
+
+class FolderTest(unittest.TestCase):
+    """Gives each test an empty folder to work in."""
+
+    def setUp(self) -> None:
+        temporary = tempfile.TemporaryDirectory()
+        self.addCleanup(temporary.cleanup)
+        self.folder = Path(temporary.name)
+
+    def write(self, name: str, text: str) -> None:
+        (self.folder / name).write_text(text, encoding="utf-8")
+
+    def files(self) -> list[str]:
+        return sorted(path.name for path in self.folder.iterdir())
+
+    def buffon(self, *arguments: str, **options: Any) -> Outcome:
+        return buffon(*arguments, folder=self.folder, **options)
+
+    def assert_ends(self, outcome: Outcome, status: int, message: str) -> None:
+        self.assertEqual(outcome.status, status, outcome.stderr)
+        self.assertEqual(outcome.stderr.count(message), 1, outcome.stderr)
