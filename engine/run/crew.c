@@ -9,6 +9,9 @@
 // Two cache lines, which processors fetch together.
 enum { WORKER_ALIGNMENT = 128 };
 
+// The last blocks of a round are simulated in slices, so that idle threads can help.
+enum { SLICE_SIZE = 256 };
+
 static const double ATTEND_EVERY = 1e-4; // seconds
 
 // All of it is allocated by its own thread, so that it lies near that thread's core.
@@ -25,7 +28,8 @@ struct Crew {
     Team team;
     size_t stride;
     Worker *workers;
-    const Forest **forests;     // of the workers
+    const Forest **forests; // of the workers
+    uint64_t first_sliced_block;
     _Atomic uint64_t end_block; // no block from here on is needed
 
     omp_lock_t lock; // guards the executor and the rest
@@ -130,14 +134,59 @@ static void note_out_of_memory(Crew *crew) {
     omp_unset_lock(&crew->lock);
 }
 
-static bool equip(const Crew *crew, Worker *worker) {
+static bool has_machine(const Crew *crew, Worker *worker) {
     const Simulator *simulator = &crew->pass->simulator;
-    if (!worker->machine) {
-        const size_t rows = simulator->output_count ? simulator->output_count : 1;
-        worker->outputs = aligned_alloc(TILE_ALIGNMENT, rows * crew->stride * sizeof(double));
-        worker->machine = worker->outputs ? simulator->create(simulator) : NULL;
+    if (!worker->machine)
+        worker->machine = simulator->create(simulator);
+    return worker->machine != NULL;
+}
+
+static bool equip(const Crew *crew, Worker *worker) {
+    const size_t rows = crew->pass->simulator.output_count;
+    if (!worker->outputs)
+        worker->outputs =
+            aligned_alloc(TILE_ALIGNMENT, (rows ? rows : 1) * crew->stride * sizeof(double));
+    return worker->outputs && has_machine(crew, worker) &&
+           forest_reserve(&worker->sums, worker->sums.count + 1);
+}
+
+typedef struct {
+    const Batch *whole;
+    Error *error; // of the replication after the good ones
+    _Atomic size_t taken, good;
+} Slices;
+
+static void run_slices(Crew *crew, Slices *slices) {
+    Worker *worker = &crew->workers[omp_get_thread_num()];
+    while (slices->taken < slices->good && has_machine(crew, worker)) {
+        const size_t offset = atomic_fetch_add(&slices->taken, SLICE_SIZE);
+        if (offset >= slices->good)
+            return;
+        Batch slice = *slices->whole;
+        slice.first += offset;
+        slice.outputs += offset;
+        slice.count = slice.count - offset < SLICE_SIZE ? slice.count - offset : SLICE_SIZE;
+        Error error;
+        const size_t good = crew->pass->simulator.run(worker->machine, &slice, &error);
+        omp_set_lock(&crew->lock);
+        if (good < slice.count && offset + good < slices->good) {
+            slices->good = offset + good;
+            *slices->error = error;
+        }
+        omp_unset_lock(&crew->lock);
     }
-    return worker->machine && forest_reserve(&worker->sums, worker->sums.count + 1);
+}
+
+// Threads that have run out of blocks pick up the tasks while they wait for the round to end.
+static size_t simulate_with_help(Crew *crew, const Batch *batch, Error *error) {
+    Slices slices = {.whole = batch, .error = error, .good = batch->count};
+    for (size_t offset = SLICE_SIZE; offset < batch->count; offset += SLICE_SIZE) {
+#pragma omp task shared(slices)
+        run_slices(crew, &slices);
+    }
+    run_slices(crew, &slices);
+#pragma omp taskwait
+    return slices.good;
 }
 
 static void run_block(Crew *crew, Worker *worker, uint64_t number) {
@@ -149,7 +198,9 @@ static void run_block(Crew *crew, Worker *worker, uint64_t number) {
     const uint64_t first = number * BLOCK_SIZE;
     const size_t count = pass->end - first < BLOCK_SIZE ? (size_t)(pass->end - first) : BLOCK_SIZE;
     const Batch batch = {pass->key, first, count, worker->outputs, crew->stride};
-    size_t good = pass->simulator.run(worker->machine, &batch, &worker->error);
+    size_t good = number < crew->first_sliced_block
+                      ? pass->simulator.run(worker->machine, &batch, &worker->error)
+                      : simulate_with_help(crew, &batch, &worker->error);
 
     // Even if one replication failed, an earlier one may have given what cannot be summed.
     const Reducer *reducer = worker->sums.reducer;
@@ -181,10 +232,13 @@ static void work(Crew *crew, Worker *worker) {
 
 bool crew_work(Crew *crew, Range round, Forest *done) {
     const int threads = crew->team.threads;
-    crew->tickets = tickets_for(round, crew->team.executor->ranks);
+    const int ranks = crew->team.executor->ranks;
+    const uint64_t sliced = threads > 1 ? (uint64_t)threads * (uint64_t)ranks : 0;
+    crew->first_sliced_block = round.end > sliced ? round.end - sliced : 0;
+    crew->tickets = tickets_for(round, ranks);
     for (int i = 0; i < threads; i++)
         crew->workers[i].sums.count = 0;
-#pragma omp parallel num_threads(threads) if (round.end - round.first > 1)
+#pragma omp parallel num_threads(threads) if (crew->pass->end - crew->pass->first > SLICE_SIZE)
     work(crew, &crew->workers[omp_get_thread_num()]);
     return !crew->out_of_memory && forest_absorb(done, crew->forests, (size_t)threads);
 }

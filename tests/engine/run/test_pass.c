@@ -41,7 +41,9 @@ static void the_first_failure_is_named(void **state) {
                  {0, 70001, 70001, "broke at 70001"},
                  {70001, 70002, 70001, "NaN"},
                  {70002, 70001, 70001, "broke"},
-                 {0, 1, 1, "broke at 1"}};
+                 {0, 1, 1, "broke at 1"},
+                 {600, 900, 600, "NaN"},
+                 {900, 600, 600, "broke at 600"}};
     for (size_t c = 0; c < COUNT_OF(cases); c++)
         for (size_t t = 0; t < COUNT_OF(THREADS); t++) {
             Toy toy = {.nan_at = cases[c].nan_at, .fails_from = cases[c].fails_from};

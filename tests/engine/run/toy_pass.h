@@ -31,7 +31,7 @@ static inline void toy_destroy(void *machine) {
 
 static inline size_t toy_simulate(void *machine, const Batch *batch, Error *error) {
     Toy *toy = machine;
-    toy->blocks_run++;
+    toy->blocks_run += batch->first % BLOCK_SIZE == 0;
     for (size_t i = 0; i < batch->count; i++) {
         const uint64_t number = batch->first + i + 1;
         if (toy->fails_from && number >= toy->fails_from) {
