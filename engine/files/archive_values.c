@@ -52,11 +52,11 @@ static void write_block(Archive *archive, const Block *block) {
 
 static Shape read_shape(Archive *archive, hid_t space, size_t width) {
     const int rank = H5Sget_simple_extent_ndims(space);
-    archive_expect(archive, rank >= 0 && rank <= MAX_RANK && width > 0);
+    archive_expect(archive, rank >= 0 && rank <= MAX_RANK);
     hsize_t sizes[MAX_RANK];
     archive_expect(archive, H5Sget_simple_extent_dims(space, sizes, NULL) == rank);
     Shape shape = {.rank = (size_t)rank};
-    size_t room = archive->most_bytes / width;
+    size_t room = width ? archive->most_bytes / width : 0;
     archive_expect(archive, room > 0);
     for (size_t axis = 0; axis < shape.rank; axis++) {
         archive_expect(archive, sizes[axis] <= room);
