@@ -3,7 +3,7 @@
 
 #include "engine/base/arena.h"
 
-enum { MAX_NESTING = 32, MAX_NODES = 2000000, MAX_ANCHORS = 1000 };
+enum { MAX_NESTING = 32, MAX_NODES = 1000000, MAX_ANCHORS = 1000 };
 
 typedef enum { NODE_EMPTY, NODE_SCALAR, NODE_LIST, NODE_MAPPING } NodeKind;
 

@@ -44,6 +44,10 @@ static const char *advice(Arena *arena, const YamlFault *fault, Place place) {
         return "Indent with spaces: YAML does not allow tabs there.";
     if (line_holds(line, "\xC2\xA0"))
         return "This line holds no-break spaces, as pasted text often does; type plain ones.";
+    if (strncmp(line, "```", 3) == 0)
+        return "Remove the ``` lines, which came along from Markdown.";
+    if (line_holds(line, "//") || strncmp(text, "//", 2) == 0)
+        return "Start a comment with #, not //.";
     if (in_model_without_bar(text, line))
         return "Write `model: |`, and indent the model's lines beneath it.";
     if (strstr(fault->context, "a flow sequence") || strstr(fault->context, "a flow mapping"))

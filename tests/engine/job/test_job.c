@@ -123,6 +123,8 @@ static void mistakes_are_located_and_advised(void **state) {
         {BARE "params:\n  - a: 1", ":4:3:", "dashes"},
         {BARE "params: {a: 1\n", ":3:9:", "Close the '{'"},
         {BARE "derive: {r: max(x, y)}", ":3:20:", "quote an expression"},
+        {"```yaml\n" BARE "```", ":1:1:", "Markdown"},
+        {"// a job\n" BARE, ":2:6:", "with #"},
         {BARE "---\n" BARE, ":3:1:", "one job"},
         {BARE "seed: \x01", ":3:7:", "invisible"},
         {"model: x = 1\nestimate: [Y[1]]", ":2:13:", "[\"Y[1]\"]"},
