@@ -24,6 +24,14 @@ endif()
 add_compile_definitions(_POSIX_C_SOURCE=200809L)
 include_directories(${PROJECT_SOURCE_DIR})
 
+# For tests/kernels/neon.sh, which cross-builds without the engine's libraries.
+if(BUFFON_KERNELS_ONLY)
+  add_subdirectory(kernels)
+  add_executable(kernel_digests tests/kernels/digests.c)
+  target_link_libraries(kernel_digests PRIVATE buffon_kernels)
+  return()
+endif()
+
 find_package(PkgConfig REQUIRED)
 
 foreach(folder kernels models engine cluster cli bench)

@@ -49,12 +49,9 @@ INLINE NativeBits native_xor3(NativeBits a, NativeBits b, NativeBits c) {
     return a ^ (b ^ c);
 }
 
+// Single loads, since many processors run the gather instruction in slow microcode.
 INLINE Native native_gather(const double *table, NativeBits index) {
-    return _mm256_i64gather_pd(table, (__m256i)index, sizeof(double));
-}
-
-INLINE Native native_column(const double *table, size_t stride, NativeBits row) {
-    return native_gather(table, (row & 15) * stride);
+    return _mm256_setr_pd(table[index[0]], table[index[1]], table[index[2]], table[index[3]]);
 }
 
 INLINE void native_columns(const double *table, size_t stride, NativeBits row, Native *first,
@@ -64,4 +61,8 @@ INLINE void native_columns(const double *table, size_t stride, NativeBits row, N
     const Native odd = _mm256_loadu2_m128d(table + at[3], table + at[1]);
     *first = _mm256_unpacklo_pd(even, odd);
     *second = _mm256_unpackhi_pd(even, odd);
+}
+
+INLINE Native native_column(const double *table, size_t stride, NativeBits row) {
+    return native_gather(table, (row & 15) * stride);
 }

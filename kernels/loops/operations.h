@@ -4,8 +4,11 @@
 #include "kernels/builds.h"
 #include "kernels/math/arithmetic.h"
 #include "kernels/math/borrowed.h"
+#include "kernels/math/erfc.h"
 #include "kernels/math/inverse_normal.h"
+#include "kernels/math/lgamma.h"
 #include "kernels/math/log.h"
+#include "kernels/math/pow.h"
 
 typedef struct {
     const double *tile;

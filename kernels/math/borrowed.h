@@ -19,13 +19,7 @@ FROM_SLEEF(acos, u10)
 FROM_SLEEF(atan, u10)
 FROM_SLEEF(tanh, u10)
 FROM_SLEEF(erf, u10)
-FROM_SLEEF(erfc, u15)
-FROM_SLEEF(lgamma, u10)
 
-INLINE Vector sleef_pow(Vector x, Vector y) {
-    BY_REGISTER(Vector, SLEEF_NAME(pow, u10)(x.r[i], y.r[i]));
-}
-
-INLINE Vector op_pow(Vector x, Vector y) {
-    return choose(unordered(x, y), add(x, y), sleef_pow(x, y));
+RARE Vector sleef_lgamma(Vector x) {
+    BY_REGISTER(Vector, SLEEF_NAME(lgamma, u10)(x.r[i]));
 }

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "kernels/math/polynomial.h"
-#include "kernels/math/tables.h"
 
 #define LOG2_E 0x1.71547652b82fep0
 #define LN2 0x1.62e42fefa39efp-1
@@ -35,13 +34,36 @@ INLINE Vector scale(Vector y, Vector k) {
 }
 #endif
 
-INLINE Vector op_exp(Vector x) {
+typedef struct {
+    Vector k, r;
+    Bits piece;
+} ExpParts;
+
+INLINE ExpParts exp_parts(Vector x) {
     const Vector rounded = fused(x, all(LOG2_E), all(SIXTEENTHS));
     const Vector k = sub(rounded, all(SIXTEENTHS));
-    const Vector r = fused(k, all(-LN2_LOW), fused(k, all(-LN2), x));
-    const Vector power = column(EXP_TABLE, 1, bits_of(rounded));
-    const Vector slope = fused(POLYNOMIAL(r, EXP_SERIES), r, all(1));
-    return scale(fused(mul(power, r), slope, power), k);
+    return (ExpParts){k, fused(k, all(-LN2_LOW), fused(k, all(-LN2), x)), bits_of(rounded)};
+}
+
+// (exp r - 1) / r
+INLINE Vector exp_slope(Vector r) {
+    return fused(POLYNOMIAL(r, EXP_SERIES), r, all(1));
+}
+
+INLINE Vector op_exp(Vector x) {
+    const ExpParts parts = exp_parts(x);
+    const Vector power = column(EXP_TABLE, 2, parts.piece);
+    return scale(fused(mul(power, parts.r), exp_slope(parts.r), power), parts.k);
+}
+
+// exp(high + low), for a tiny `low`, within 0.8 ulp.
+INLINE Vector exp_of_sum(Vector high, Vector low) {
+    const ExpParts parts = exp_parts(high);
+    const Vector r = add(parts.r, low);
+    Vector power;
+    Vector lost;
+    columns(EXP_TABLE, 2, parts.piece, &power, &lost);
+    return scale(add(power, fused(mul(power, r), exp_slope(r), lost)), parts.k);
 }
 
 INLINE Vector op_expm1(Vector x) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/isa/vector.h"
+#include "kernels/math/tables.h"
 
 INLINE Vector polynomial(Vector x, const double *coefficients, size_t terms) {
     Vector sum = all(coefficients[terms - 1]);
@@ -26,4 +27,10 @@ INLINE Vector piecewise_polynomial(Vector x, Bits row, const double *table, size
     return sum;
 }
 
-#define PIECEWISE_POLYNOMIAL(x, row, table) piecewise_polynomial(x, row, table, LENGTH(table) / 16)
+// The exponent of x^2 numbers the half octaves of x, of which the table covers 16.
+INLINE Vector by_half_octaves(Vector x, const double *table, size_t terms) {
+    const Vector t = sub(mantissa(bits_of(x)), all(PIECE_ORIGIN));
+    return piecewise_polynomial(t, shift_right(bits_of(mul(x, x)), 52), table, terms);
+}
+
+#define BY_HALF_OCTAVES(x, table) by_half_octaves(x, table, LENGTH(table) / 16)

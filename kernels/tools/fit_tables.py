@@ -6,7 +6,6 @@
 Other inverse-normal or logarithm coefficients give other normals: raise STREAM_VERSION.
 """
 
-import math
 import sys
 from typing import Any, Callable, Sequence
 
@@ -16,7 +15,6 @@ Real = Any
 Function = Callable[[Real], Real]
 
 PIECES = 16
-PIECE_TERMS = 12
 PIECE_ORIGIN = 1.4140625
 TAIL_SHIFT = 2.875
 
@@ -44,7 +42,7 @@ def high_and_low(x: Real) -> list[float]:
 def log_row(piece: int) -> list[float]:
     """1/c and log c for a c in the piece's middle whose logarithm is very nearly a double."""
     middle = 1 + (piece - 9) / (16 if piece >= 9 else 32)
-    candidates = [1 / middle + step * math.ulp(1 / middle) for step in range(256)]
+    candidates = [1 / middle + step * 1.1e-9 for step in range(16384)]
 
     def rounding(inverse: float) -> float:
         return abs(high_and_low(mp.log(inverse))[1])
@@ -64,14 +62,15 @@ def central_ratio(w: Real) -> Real:
     return 2 * mp.sqrt(2) * mp.erfinv(x) / x
 
 
-def half_octaves(name: str, function: Function, first_octave: int) -> list[list[float]]:
+def half_octaves(name: str, function: Function, first_octave: int,
+                 terms: int) -> list[list[float]]:
     """Polynomials in (mantissa - PIECE_ORIGIN), placed by the biased exponent of the square."""
     rows: list[list[float]] = [[] for _ in range(PIECES)]
     for piece in range(2 * first_octave, 2 * first_octave + PIECES):
         octave, half = divmod(piece, 2)
         low, high = (mp.sqrt(2) ** (half + end) - PIECE_ORIGIN for end in (0, 1))
         rows[(piece + 1023) % PIECES] = fit(
-            name, lambda t: function(mp.ldexp(t + PIECE_ORIGIN, octave)), low, high, PIECE_TERMS)
+            name, lambda t: function(mp.ldexp(t + PIECE_ORIGIN, octave)), low, high, terms)
     return rows
 
 
@@ -96,7 +95,8 @@ def main() -> None:
     print("// Written by kernels/tools/fit_tables.py. Polynomials start with the constant term.")
     print("#pragma once")
     step = mp.log(2) / 32
-    print_table("EXP_TABLE", "2^(j / 16)", [[float(mp.root(2, 16) ** j)] for j in range(PIECES)])
+    print_table("EXP_TABLE", "2^(j / 16), and what rounding it lost",
+                [high_and_low(mp.root(2, 16) ** j) for j in range(PIECES)])
     print_series("EXP_SERIES", "(exp r - 1 - r) / r^2 for |r| <= log(2) / 32",
                  remainder(mp.exp, [1, 1]), (-step, step), 5)
     print_series("EXPM1_SERIES", "(exp x - 1 - x) / x^2 for |x| <= 0.7",
@@ -104,11 +104,17 @@ def main() -> None:
     print_table("LOG_TABLE", "1 / c and log c", [log_row(j) for j in range(PIECES)])
     print_series("LOG_SERIES", "(log(1 + r) - r) / r^2 for |r| <= 1 / 32",
                  remainder(mp.log1p, [0, 1]), (-1 / 32, 1 / 32), 9)
+    print_series("POW_SERIES", "(log(1 + r) - r + r^2 / 2) / r^3 for |r| <= 1 / 32",
+                 remainder(mp.log1p, [0, 1, -0.5]), (-1 / 32, 1 / 32), 10)
     print(f"\n#define PIECE_ORIGIN {PIECE_ORIGIN}\n#define TAIL_SHIFT {TAIL_SHIFT}")
     print_table("NORMAL_CENTRE", "z / (u - 1/2) by half octaves of u (1 - u), from 2^-10",
-                half_octaves("NORMAL_CENTRE", central_ratio, -10))
+                half_octaves("NORMAL_CENTRE", central_ratio, -10, 12))
     print_table("NORMAL_TAIL", "|z| by half octaves of -log(u (1 - u)) - TAIL_SHIFT, from 4",
-                half_octaves("NORMAL_TAIL", lambda y: upper_quantile(mp.exp(-y - TAIL_SHIFT)), 2))
+                half_octaves("NORMAL_TAIL", lambda y: upper_quantile(mp.exp(-y - TAIL_SHIFT)), 2, 12))
+    print_table("ERFC_TABLE", "exp(x^2) erfc x by half octaves of x + 1, from 1",
+                half_octaves("ERFC_TABLE", lambda y: mp.exp((y - 1) ** 2) * mp.erfc(y - 1), 0, 16))
+    print_table("LGAMMA_TABLE", "lgamma x / ((x - 1) (x - 2)) by half octaves of x, from 2^-4",
+                half_octaves("LGAMMA_TABLE", lambda x: mp.loggamma(x) / (x - 1) / (x - 2), -4, 16))
 
 
 if __name__ == "__main__":

@@ -1,0 +1,16 @@
+# Built only on request, as the target `bench`.
+add_executable(time_kernels EXCLUDE_FROM_ALL time_kernels.c)
+target_link_libraries(time_kernels PRIVATE buffon_kernels)
+add_custom_target(bench DEPENDS time_kernels)
+
+function(add_baseline isa)
+  add_executable(baseline_${isa} EXCLUDE_FROM_ALL baseline.c)
+  target_compile_options(baseline_${isa} PRIVATE -Ofast -ffp-contract=fast -funroll-loops ${ARGN})
+  target_link_libraries(baseline_${isa} PRIVATE mvec m)
+  add_dependencies(bench baseline_${isa})
+endfunction()
+
+if(CMAKE_C_COMPILER_ID STREQUAL "GNU" AND CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
+  add_baseline(avx512 -march=skylake-avx512 -mprefer-vector-width=512)
+  add_baseline(avx2 -march=haswell)
+endif()

@@ -1,0 +1,86 @@
+// Prints a digest of each kernel's results on seeded arguments, for comparing two machines.
+// Usage: digests ISA
+#include "tests/kernels/samples.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
+static void absorb(uint64_t *digest, const double *x, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        *digest ^= canonical_bits(x[i]);
+        *digest = random_bits(digest);
+    }
+}
+
+static uint64_t operation_digest(const Kernels *kernels, Operation operation) {
+    uint64_t seed = 1;
+    uint64_t digest = 0;
+    const bool is_special = (int)operation >= VECTOR_OPERATION_COUNT;
+    for (unsigned round = 0; round < 64; round++) {
+        Tile in[MAX_OPERANDS];
+        for (unsigned k = 0; k < MAX_OPERANDS; k++)
+            in[k] = random_tile(&seed, is_special ? 1 : round + k * (round / SAMPLE_KINDS));
+        const size_t lanes = is_special ? 2 : LANES;
+        kernels->operation[operation](in[0].x,
+                                      (const double *[]){in[0].x, in[1].x, in[2].x, in[3].x},
+                                      round / 16 * 5 & 14, lanes);
+        absorb(&digest, in[0].x, lanes);
+    }
+    return digest;
+}
+
+static uint64_t draws_digest(const Kernels *kernels) {
+    uint64_t seed = 2;
+    uint64_t digest = 0;
+    for (unsigned round = 0; round < 64; round++) {
+        Stream stream = {.key = random_bits(&seed)};
+        stream.address = random_bits(&seed);
+        _Alignas(TILE_ALIGNMENT) uint64_t list[LANES];
+        for (size_t lane = 0; lane < LANES; lane++)
+            list[lane] = random_bits(&seed);
+        Tile out[4];
+        kernels->uniform_run(out[0].x, stream, list[0] / LANE_GROUP * LANE_GROUP, LANES);
+        kernels->normal_run(out[1].x, stream, list[1] / LANE_GROUP * LANE_GROUP, LANES);
+        kernels->uniform_list(out[2].x, stream, list, LANES);
+        kernels->normal_list(out[3].x, stream, list, LANES);
+        for (size_t k = 0; k < 4; k++)
+            absorb(&digest, out[k].x, LANES);
+    }
+    return digest;
+}
+
+static uint64_t tiles_digest(const Kernels *kernels) {
+    uint64_t seed = 3;
+    uint64_t digest = 0;
+    for (unsigned count = 1; count <= LANES; count++) {
+        Tile a = random_tile(&seed, count);
+        const Tile b = random_tile(&seed, 2);
+        const Deviations d = {a.x, 0.25, 0.1};
+        const Extent e = kernels->extent(a.x, count);
+        double results[9] = {kernels->sum_products(d, (Deviations){b.x, 2, 1}, count), e.min, e.max,
+                             e.sum, (double)e.nonzero};
+        kernels->sum_powers(d, count, results + 5);
+        absorb(&digest, results, e.finite ? 9 : 1);
+        uint64_t truths[LANES / 64];
+        uint64_t nans[LANES / 64];
+        kernels->classify(a.x, count, truths, nans);
+        digest += truths[(count - 1) / 64] + 3 * nans[(count - 1) / 64];
+        kernels->look_up(a.x, b.x, 20, a.x, count);
+        absorb(&digest, a.x, count);
+    }
+    return digest;
+}
+
+int main(int argc, char **argv) {
+    const Kernels *kernels = argc == 2 ? kernels_find(argv[1]) : NULL;
+    if (!kernels) {
+        (void)fputs("usage: digests ISA, for an instruction set that this machine has\n", stderr);
+        return 2;
+    }
+    for (Operation operation = 0; operation < OPERATION_COUNT; operation++)
+        printf("%016" PRIx64 " %s\n", operation_digest(kernels, operation),
+               operation_name(operation));
+    printf("%016" PRIx64 " draws\n", draws_digest(kernels));
+    printf("%016" PRIx64 " reductions and selections\n", tiles_digest(kernels));
+    return 0;
+}
