@@ -11,9 +11,11 @@ import sys
 import tempfile
 from pathlib import Path
 
-from measure import Bench, Failure, Figure
-
 HERE = Path(__file__).resolve().parent
+sys.path.insert(0, str(HERE.parent))
+
+from bench.measure import Bench, Failure, Figure  # noqa: E402
+
 SUITES = sorted(path.stem for path in (HERE / "suites").glob("[a-z]*.py"))
 
 
@@ -44,7 +46,7 @@ def main() -> int:
         bench = Bench(arguments.build.resolve(), Path(scratch), arguments.repeats, arguments.scale)
         try:
             for suite in arguments.suites or SUITES:
-                for figure in importlib.import_module(f"suites.{suite}").figures(bench):
+                for figure in importlib.import_module(f"bench.suites.{suite}").figures(bench):
                     print(describe(figure), flush=True)
                     all_met &= figure.is_met()
         except (Failure, OSError) as failure:

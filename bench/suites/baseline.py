@@ -3,7 +3,7 @@
 import json
 from typing import Iterator
 
-from measure import Bench, Failure, Figure, has_isa
+from bench.measure import Bench, Failure, Figure, has_isa
 
 PRICE = 5.83686
 

@@ -2,7 +2,7 @@
 
 from typing import Iterator, Sequence
 
-from measure import Bench, Figure, execute
+from bench.measure import Bench, Figure, execute
 
 
 def peak_kilobytes(bench: Bench, command: Sequence[str]) -> int:

@@ -3,7 +3,7 @@
 import os
 from typing import Iterator
 
-from measure import Bench, Figure
+from bench.measure import Bench, Figure
 
 
 def launcher(ranks: int) -> list[str]:

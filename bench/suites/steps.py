@@ -2,7 +2,7 @@
 
 from typing import Iterator
 
-from measure import Bench, Figure
+from bench.measure import Bench, Figure
 
 
 def figures(bench: Bench) -> Iterator[Figure]:

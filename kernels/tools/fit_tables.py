@@ -110,7 +110,8 @@ def main() -> None:
     print_table("NORMAL_CENTRE", "z / (u - 1/2) by half octaves of u (1 - u), from 2^-10",
                 half_octaves("NORMAL_CENTRE", central_ratio, -10, 12))
     print_table("NORMAL_TAIL", "|z| by half octaves of -log(u (1 - u)) - TAIL_SHIFT, from 4",
-                half_octaves("NORMAL_TAIL", lambda y: upper_quantile(mp.exp(-y - TAIL_SHIFT)), 2, 12))
+                half_octaves("NORMAL_TAIL", lambda y: upper_quantile(mp.exp(-y - TAIL_SHIFT)),
+                             2, 12))
     print_table("ERFC_TABLE", "exp(x^2) erfc x by half octaves of x + 1, from 1",
                 half_octaves("ERFC_TABLE", lambda y: mp.exp((y - 1) ** 2) * mp.erfc(y - 1), 0, 16))
     print_table("LGAMMA_TABLE", "lgamma x / ((x - 1) (x - 2)) by half octaves of x, from 2^-4",

@@ -24,6 +24,7 @@ static void check_operation(const Kernels *kernels, Operation operation, unsigne
                             uint64_t *seed) {
     const bool is_special = (int)operation >= VECTOR_OPERATION_COUNT;
     const unsigned operands = operation_operands(operation);
+    const unsigned aliased = round % operands;
     const unsigned scalars = round % 2 ? round / 2 % (1U << operands) : 0;
     const size_t lanes = 1 + random_bits(seed) % (is_special ? 3 : LANES);
     Tile given[MAX_OPERANDS];
@@ -35,8 +36,8 @@ static void check_operation(const Kernels *kernels, Operation operation, unsigne
     Tile apart = untouched_tile();
     kernels->operation[operation](apart.x, in, scalars, lanes);
     assert_padding_ends(&apart, lanes);
-    Tile in_place = given[round % operands];
-    in[round % operands] = in_place.x;
+    Tile in_place = given[aliased];
+    in[aliased] = in_place.x;
     kernels->operation[operation](in_place.x, in, scalars, lanes);
     for (size_t lane = 0; lane < lanes; lane++) {
         double x[MAX_OPERANDS] = {0};
