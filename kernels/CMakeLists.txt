@@ -12,6 +12,11 @@ function(add_kernel_build build isa)
   target_compile_definitions(kernels_${build} PRIVATE
     BUILD=build_${build} ISA_NAME="${isa}" ISA_HEADER="kernels/isa/${isa}.h")
   target_compile_options(kernels_${build} PRIVATE ${ARGN})
+  # Instrumented, a vector build takes minutes to compile. The scalar builds of the same source
+  # keep their sanitizers.
+  if(NOT isa STREQUAL "scalar")
+    target_compile_options(kernels_${build} PRIVATE -fno-sanitize=all)
+  endif()
   target_include_directories(kernels_${build} SYSTEM PRIVATE
     ${RANDOM123_INCLUDE_DIR} ${SLEEF_INCLUDE_DIR})
   target_sources(buffon_kernels PRIVATE $<TARGET_OBJECTS:kernels_${build}>)
