@@ -60,6 +60,7 @@ static char *add_chunk(Arena *arena, size_t size) {
         run_out(arena);
     chunk->next = arena->chunks;
     arena->chunks = chunk;
+    arena->size += size;
     return chunk->bytes;
 }
 

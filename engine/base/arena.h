@@ -13,6 +13,7 @@ typedef struct {
     struct Chunk *chunks;
     char *spare;
     size_t spare_size;
+    size_t size; // of all the chunks
     jmp_buf *escape;
     Error *error;
 } Arena;

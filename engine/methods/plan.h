@@ -1,6 +1,7 @@
 // A job, compiled: the program to run, and how its outputs become the estimates.
 #pragma once
 
+#include "engine/graph/formula.h"
 #include "engine/job/job.h"
 #include "engine/tile/machine.h"
 
@@ -26,7 +27,7 @@ typedef struct {
     const char *label;
     const size_t *columns; // increasing
     size_t column_count;
-    const struct Formula *formula; // NULL for a mean
+    const Formula *formula; // NULL for a mean
 } Target;
 
 // A number or array under `estimate` or `derive`: shape_count(&shape) targets in a row.
@@ -52,7 +53,3 @@ typedef struct {
 // NULL, with `error` set, if the job is refused.
 Plan *plan_create(const Job *job, Error *error);
 void plan_free(Plan *plan);
-
-// The formula's value at `means`, and its gradient there. Both arrays follow the target's columns.
-// NaN if memory runs out.
-double formula_evaluate(const struct Formula *formula, const double *means, double *gradient);

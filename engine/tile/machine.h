@@ -22,3 +22,7 @@ typedef struct {
 // Returns how many replications were finished. If that is less than the batch's count, the next one
 // is the first that failed, and `error` says where in the model and why.
 size_t machine_run(Machine *machine, const Batch *batch, Error *error);
+
+// Hears of each record that runs: its Record, its value and its two indices.
+typedef void RecordListener(void *context, const void *record, const double numbers[3]);
+void machine_listen(Machine *machine, RecordListener *listen, void *context);

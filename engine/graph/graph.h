@@ -1,0 +1,144 @@
+// What one replication computes, as operations on doubles.
+//
+// Equal nodes are one node, and constants are folded as it is built. A node lives in the outermost
+// loop that has all its operands, so what a loop does not change is computed before it.
+#pragma once
+
+#include "engine/base/arena.h"
+#include "engine/graph/term.h"
+#include "kernels/operations.h"
+
+enum { MAX_NODES = 3000000 };
+
+typedef enum {
+    NODE_OPERATION,
+    NODE_INPUT,   // a number that a formula is given later; payload: which
+    NODE_UNIFORM, // payload: its address, less the part that enclosing loops add
+    NODE_NORMAL,  // the inverse normal of such a uniform
+    NODE_LOOK_UP, // (index); payload: a Table
+    // Arrays in memory, for indices that are random. The payload is their size.
+    NODE_BLANK, // all zeros
+    NODE_LOAD,  // (array, index)
+    NODE_STORE, // (array, index, value, mask): the array, changed where the mask is true
+    // Loops. The payload is the Loop, or the Carry.
+    NODE_IMPORT, // (a node of the loop's parent), as the loop sees it
+    NODE_CARRY,  // a variable at the start of a turn
+    NODE_LOOP,
+    NODE_RESULT, // (loop): a variable after the last turn
+    // Effects.
+    NODE_CHECK,  // (mask, condition, a number to show); payload: a Check
+    NODE_RECORD, // (mask, value, index, index); payload: a Record
+    NODE_OUTPUT, // (value); payload: which
+} NodeKind;
+
+typedef union {
+    uint64_t number;
+    const void *pointer;
+} Payload;
+
+typedef struct Loop Loop;
+
+typedef struct {
+    uint8_t kind;      // a NodeKind
+    uint8_t operation; // an Operation
+    uint8_t operand_count;
+    uint32_t cells; // the size of an array in memory, and 0 for a number
+    uint32_t mark;  // scratch: its place in some list, to be believed only if the list agrees
+    Loop *loop;
+    Payload payload;
+    Term operands[MAX_OPERANDS];
+} Node;
+
+typedef struct {
+    size_t size;
+    const double *values;
+} Table;
+
+typedef struct {
+    Place place;
+    const char *message;
+    const char *shown; // what the number to show is, or NULL
+    bool only_nan;     // whether a condition of 0 passes
+} Check;
+
+typedef struct {
+    Place place;
+    const char *label;
+    unsigned index_count; // of random indices, which follow the label
+    int kind;             // for the listener
+} Record;
+
+typedef struct {
+    Term initial, current, next, result;
+    Loop *loop;
+} Carry;
+
+// How a loop counts its turns.
+typedef struct {
+    Place place;
+    uint64_t nesting;    // how many loops of the model enclose it, unrolled or not
+    uint64_t first_turn; // how many turns were unrolled before it
+    uint64_t max_turns;
+} Turns;
+
+// The lanes with a true `entry` run the body, and repeat it while `again` is true.
+struct Loop {
+    Loop *parent; // NULL for the model itself
+    unsigned depth;
+    size_t number;
+    Turns turns;
+    Term entry, again;
+    NodeId node;
+    LIST(Carry *) carries;
+    LIST(NodeId) effects; // checks, records, outputs and inner loops, in order
+};
+
+typedef struct {
+    Arena *arena;
+    LIST(Node *) pages;
+    size_t node_count;
+    NodeId *buckets; // a node's id plus 1, or 0
+    size_t bucket_count;
+    LIST(Loop *) loops; // the first is the model itself
+    Loop *current;
+    size_t output_count;
+    size_t work; // operations asked for and not folded, whether new or not
+    Place place; // to blame if the graph grows too large
+} Graph;
+
+enum { NODES_PER_PAGE = 1024 };
+
+Graph *graph_create(Arena *arena);
+
+static inline Node *graph_node(const Graph *graph, NodeId id) {
+    return &graph->pages.items[id / NODES_PER_PAGE][id % NODES_PER_PAGE];
+}
+
+// Finds or adds the node. It lives in `loop`, or further in if an operand does.
+Term graph_intern(Graph *graph, Node node);
+
+// The term's node if it is this operation, or else NULL.
+const Node *graph_match(const Graph *graph, Term term, Operation operation);
+
+// An operand as it was given, before any import.
+Term graph_operand(const Graph *graph, const Node *node, unsigned k);
+
+Term graph_input(Graph *graph, size_t which);
+Term graph_uniform(Graph *graph, uint64_t address);
+Term graph_look_up(Graph *graph, const Table *table, Term index);
+Term graph_blank(Graph *graph, size_t size);
+Term graph_load(Graph *graph, Term array, Term index);
+Term graph_store(Graph *graph, Term array, Term index, Term value, Term mask);
+
+// Fails the replications whose mask is true and whose condition is 0 or NaN.
+void graph_check(Graph *graph, Check check, Term mask, Term condition, Term shown);
+void graph_record(Graph *graph, Record record, Term mask, Term value, const Term indices[2]);
+size_t graph_output(Graph *graph, Term value);
+
+// Between these two, nodes go into the new loop. Set each carry's `next` before closing it.
+void graph_open_loop(Graph *graph, Term entry, Turns turns);
+Carry *graph_carry(Graph *graph, Term initial);
+void graph_close_loop(Graph *graph, Term again);
+
+// What a loop adds to the address of each draw in it.
+uint64_t turn_address(uint64_t nesting, uint64_t turn);

@@ -1,0 +1,80 @@
+#include "engine/graph/traits.h"
+
+#include "engine/graph/algebra.h"
+
+Traits term_traits(const Traits *traits, Term term) {
+    if (!is_constant(term))
+        return traits[term_node(term)];
+    return (Traits){.fixed = true, .indicator = term_value(term) == 0 || term_value(term) == 1};
+}
+
+static Traits meet(Traits a, Traits b) {
+    return (Traits){a.fixed && b.fixed, a.indicator && b.indicator};
+}
+
+static bool keeps_indicators(const Node *node, const Traits *traits) {
+    const bool a = term_traits(traits, node->operands[0]).indicator;
+    const bool b = term_traits(traits, node->operands[1]).indicator;
+    switch (node->operation) {
+    case OP_MULTIPLY:
+    case OP_MIN:
+    case OP_MAX:
+        return a && b;
+    case OP_SUBTRACT:
+        return term_value(node->operands[0]) == 1 && b;
+    case OP_WHERE:
+        return b && term_traits(traits, node->operands[2]).indicator;
+    default:
+        return false;
+    }
+}
+
+static Traits carry_traits(const Carry *carry, const Traits *traits) {
+    const Traits turns = {term_traits(traits, carry->loop->entry).fixed &&
+                              term_traits(traits, carry->loop->again).fixed,
+                          .indicator = true};
+    return meet(turns, meet(term_traits(traits, carry->initial), term_traits(traits, carry->next)));
+}
+
+static Traits node_traits(const Graph *graph, NodeId id, const Traits *traits) {
+    const Node *node = graph_node(graph, id);
+    Traits operands = {true, true};
+    for (unsigned k = 0; k < node->operand_count; k++)
+        operands = meet(operands, term_traits(traits, node->operands[k]));
+    switch (node->kind) {
+    case NODE_OPERATION:
+        return (Traits){operands.fixed,
+                        is_test(graph, node_term(id)) || keeps_indicators(node, traits)};
+    case NODE_CARRY:
+    case NODE_RESULT:
+        return carry_traits(node->payload.pointer, traits);
+    case NODE_IMPORT:
+    case NODE_BLANK:
+        return operands;
+    case NODE_LOAD:
+        return (Traits){operands.fixed, term_traits(traits, node->operands[0]).indicator};
+    case NODE_STORE:
+        return (Traits){operands.fixed, term_traits(traits, node->operands[0]).indicator &&
+                                            term_traits(traits, node->operands[2]).indicator};
+    case NODE_LOOK_UP:
+        return (Traits){.fixed = operands.fixed};
+    default:
+        return (Traits){0};
+    }
+}
+
+// Loops make it circular: suppose the best, and strike out what does not follow.
+const Traits *graph_traits(const Graph *graph) {
+    Traits *traits = NEW(graph->arena, Traits, graph->node_count);
+    for (NodeId id = 0; id < graph->node_count; id++)
+        traits[id] = (Traits){true, true};
+    for (bool changed = true; changed;) {
+        changed = false;
+        for (NodeId id = 0; id < graph->node_count; id++) {
+            const Traits found = node_traits(graph, id, traits);
+            changed |= found.fixed != traits[id].fixed || found.indicator != traits[id].indicator;
+            traits[id] = found;
+        }
+    }
+    return traits;
+}

@@ -1,0 +1,271 @@
+// Turns ordered nodes into instructions, reusing each slot once its value is dead.
+#include "engine/tile/flow.h"
+#include "kernels/kernels.h"
+
+typedef struct {
+    uint32_t first, cells;
+} Span;
+
+typedef struct {
+    Flow flow;
+    Arena *arena;
+    Program *program;
+    uint32_t *homes; // by node: its slot, or its first cell
+    bool *borrowed;  // by node: its cells belong to a carry, and outlive it
+    LIST(uint32_t) free_slots;
+    LIST(Span) free_spans;
+} Compiler;
+
+static void compile_members(Compiler *c, const Loop *loop, Code *code);
+
+static const Node *node_of(const Compiler *c, NodeId id) {
+    return graph_node(c->flow.graph, id);
+}
+
+static uint32_t take_slot(Compiler *c) {
+    return c->free_slots.count ? c->free_slots.items[--c->free_slots.count]
+                               : (uint32_t)c->program->slot_count++;
+}
+
+static uint32_t take_cells(Compiler *c, uint32_t cells) {
+    enum { MAX_CELLS = 4000000 };
+    for (size_t i = c->free_spans.count; i-- > 0;) {
+        const Span span = c->free_spans.items[i];
+        if (span.cells == cells) {
+            c->free_spans.items[i] = c->free_spans.items[--c->free_spans.count];
+            return span.first;
+        }
+    }
+    if ((c->program->cell_count += cells) > MAX_CELLS)
+        refuse(c->arena, c->flow.graph->place,
+               "the arrays with random indices are too large: the limit is 4,000,000 elements");
+    return (uint32_t)c->program->cell_count - cells;
+}
+
+static void release(Compiler *c, NodeId id) {
+    const Node *node = node_of(c, id);
+    if (--c->flow.links[id].readers || !yields_value(node) || c->borrowed[id])
+        return;
+    if (node->cells)
+        PUSH(c->arena, c->free_spans, (Span){c->homes[id], node->cells});
+    else
+        PUSH(c->arena, c->free_slots, c->homes[id]);
+}
+
+static void release_reads(Compiler *c, NodeId id) {
+    const Links *links = &c->flow.links[id];
+    for (uint32_t k = 0; k < links->read_count; k++)
+        release(c, links->needs.ids[k]);
+}
+
+static Operand operand_of(Compiler *c, Term term) {
+    if (!is_constant(term))
+        return (Operand){c->homes[term_node(term)], false};
+    PUSH(c->arena, c->program->constants, term_value(term));
+    return (Operand){(uint32_t)c->program->constants.count - 1, true};
+}
+
+static void emit(Compiler *c, Code *code, Instruction instruction) {
+    PUSH(c->arena, *code, instruction);
+    c->program->instruction_count++;
+}
+
+static void emit_copy(Compiler *c, Code *code, uint32_t out, Operand from, uint32_t cells) {
+    emit(c, code,
+         (Instruction){.kind = NODE_IMPORT,
+                       .scalars = from.constant,
+                       .operand_count = 1,
+                       .out = out,
+                       .in = {from.index},
+                       .payload.number = cells});
+}
+
+// Gives `heir` the array's contents: its very cells if `may_take` and nothing reads them later.
+static void inherit_cells(Compiler *c, Code *code, NodeId heir, NodeId array, bool may_take) {
+    const uint32_t cells = node_of(c, array)->cells;
+    if (may_take && c->flow.links[array].readers == 1) {
+        c->homes[heir] = c->homes[array];
+        c->borrowed[heir] = c->borrowed[array];
+        c->borrowed[array] = true;
+    } else {
+        c->homes[heir] = take_cells(c, cells);
+        emit_copy(c, code, c->homes[heir], (Operand){c->homes[array], false}, cells);
+    }
+}
+
+static void compile_node(Compiler *c, NodeId id, Code *code) {
+    const Node *node = node_of(c, id);
+    Instruction instruction = {.kind = node->kind,
+                               .operation = node->operation,
+                               .operand_count = node->operand_count,
+                               .payload = node->payload};
+    for (unsigned k = 0; k < node->operand_count; k++) {
+        const Operand operand = operand_of(c, node->operands[k]);
+        instruction.in[k] = operand.index;
+        instruction.scalars |= (uint8_t)((unsigned)operand.constant << k);
+    }
+    if (node->kind == NODE_STORE)
+        inherit_cells(c, code, id, term_node(node->operands[0]), true);
+    release_reads(c, id);
+    if (node->kind == NODE_BLANK)
+        c->homes[id] = take_cells(c, node->cells);
+    else if (yields_value(node) && !node->cells)
+        c->homes[id] = take_slot(c);
+    instruction.out = c->homes[id];
+    emit(c, code, instruction);
+}
+
+static bool is_live_result(const Compiler *c, const Carry *carry) {
+    return !same_term(carry->next, carry->current) && c->flow.uses[term_node(carry->result)];
+}
+
+static Term initial_of(const Node *node) {
+    return node->kind == NODE_IMPORT ? node->operands[0]
+                                     : ((const Carry *)node->payload.pointer)->initial;
+}
+
+static bool is_loop_input(const Node *node) {
+    return node->kind == NODE_IMPORT || node->kind == NODE_CARRY;
+}
+
+static bool shares_initial(const Compiler *c, const NodeIds *members, NodeId id) {
+    for (size_t i = 0; i < members->count; i++) {
+        const Node *other = node_of(c, members->items[i]);
+        if (members->items[i] != id && is_loop_input(other) &&
+            same_term(initial_of(other), initial_of(node_of(c, id))))
+            return true;
+    }
+    return false;
+}
+
+// A carried array keeps its cells from turn to turn, and hands them to the loop's result.
+static void enter_array(Compiler *c, const NodeIds *members, NodeId id, Code *code) {
+    const Node *node = node_of(c, id);
+    const NodeId initial = term_node(initial_of(node));
+    if (node->kind == NODE_IMPORT) {
+        c->homes[id] = c->homes[initial];
+    } else {
+        const Carry *carry = node->payload.pointer;
+        inherit_cells(c, code, id, initial, !shares_initial(c, members, id));
+        if (is_live_result(c, carry)) {
+            c->homes[term_node(carry->result)] = c->homes[id];
+            c->borrowed[term_node(carry->result)] = c->borrowed[id];
+        }
+    }
+    c->borrowed[id] = true;
+}
+
+static LoopSlot enter_number(Compiler *c, NodeId id) {
+    const Node *node = node_of(c, id);
+    LoopSlot slot = {operand_of(c, initial_of(node)), take_slot(c), NO_SLOT, NO_SLOT};
+    c->homes[id] = slot.slot;
+    const Carry *carry = node->payload.pointer;
+    if (node->kind == NODE_CARRY && is_live_result(c, carry))
+        slot.result = c->homes[term_node(carry->result)] = take_slot(c);
+    return slot;
+}
+
+// The slot to swap with the carry's. Only a value that is the turn's own can be given away.
+static uint32_t next_slot(Compiler *c, const Carry *carry, Code *body) {
+    const NodeId next = term_node(carry->next);
+    if (!is_constant(carry->next) && !is_loop_input(node_of(c, next)) && !c->borrowed[next]) {
+        c->borrowed[next] = true;
+        return c->homes[next];
+    }
+    const uint32_t copy = take_slot(c);
+    emit_copy(c, body, copy, operand_of(c, carry->next), 0);
+    return copy;
+}
+
+static void end_turn(Compiler *c, const Loop *loop, LoopCode *code) {
+    const NodeIds *members = &c->flow.members[loop->number];
+    LoopSlot *slot = code->slots.items;
+    for (size_t i = 0; i < members->count; i++) {
+        const Node *node = node_of(c, members->items[i]);
+        const Carry *carry = node->payload.pointer;
+        if (node->kind == NODE_CARRY && !same_term(carry->next, carry->current)) {
+            const uint32_t home = c->homes[members->items[i]];
+            if (!node->cells)
+                slot->next = next_slot(c, carry, &code->body);
+            else if (c->homes[term_node(carry->next)] != home)
+                emit_copy(c, &code->body, home, operand_of(c, carry->next), node->cells);
+        }
+        if (is_loop_input(node) && !node->cells)
+            slot++;
+    }
+    code->again = operand_of(c, loop->again);
+}
+
+static void leave_loop(Compiler *c, const Loop *loop, const LoopCode *code) {
+    for (size_t i = 0; i < code->slots.count; i++) {
+        PUSH(c->arena, c->free_slots, code->slots.items[i].slot);
+        if (code->slots.items[i].next != NO_SLOT)
+            PUSH(c->arena, c->free_slots, code->slots.items[i].next);
+    }
+    if (!is_constant(loop->again))
+        release(c, term_node(loop->again));
+}
+
+static void compile_loop(Compiler *c, const Loop *loop, Code *outer) {
+    const NodeIds *members = &c->flow.members[loop->number];
+    LoopCode *code = NEW(c->arena, LoopCode, 1);
+    code->turns = loop->turns;
+    code->entry = operand_of(c, loop->entry);
+    for (size_t i = 0; i < members->count; i++) {
+        const Node *node = node_of(c, members->items[i]);
+        if (is_loop_input(node) && node->cells) {
+            enter_array(c, members, members->items[i], outer);
+        } else if (is_loop_input(node)) {
+            const LoopSlot slot = enter_number(c, members->items[i]);
+            PUSH(c->arena, code->slots, slot);
+        }
+    }
+    compile_members(c, loop, &code->body);
+    end_turn(c, loop, code);
+    leave_loop(c, loop, code);
+    release_reads(c, loop->node);
+    emit(c, outer, (Instruction){.kind = NODE_LOOP, .payload.pointer = code});
+    if (loop->depth > c->program->loop_depth)
+        c->program->loop_depth = loop->depth;
+}
+
+static void compile_members(Compiler *c, const Loop *loop, Code *code) {
+    const NodeIds *members = &c->flow.members[loop->number];
+    for (size_t i = 0; i < members->count; i++) {
+        const Node *node = node_of(c, members->items[i]);
+        if (node->kind == NODE_LOOP)
+            compile_loop(c, node->payload.pointer, code);
+        else if (!is_loop_input(node) && node->kind != NODE_RESULT)
+            compile_node(c, members->items[i], code);
+    }
+}
+
+// Wide tiles spread the cost of each call, and narrow ones keep the slots in cache.
+static size_t choose_tile_lanes(const Program *program) {
+    enum { FIRST_CACHE = 24 << 10, SECOND_CACHE = 768 << 10, MEMORY = 32 << 20 };
+    const size_t lane_bytes = sizeof(double) * (program->slot_count + program->cell_count);
+    size_t lanes = MAX_TILE_LANES;
+    while (lanes > 256 && lanes * lane_bytes > FIRST_CACHE)
+        lanes /= 2;
+    if (lanes * lane_bytes > SECOND_CACHE)
+        lanes /= 2;
+    while (lanes > LANE_GROUP && lanes * lane_bytes > MEMORY)
+        lanes /= 2;
+    return lanes;
+}
+
+const Program *program_compile(Graph *graph, Ordering ordering) {
+    Arena *arena = graph->arena;
+    uint32_t *uses = count_uses(graph);
+    fuse_operations(graph, uses);
+    Compiler compiler = {.flow = flow_create(graph, uses),
+                         .arena = arena,
+                         .program = NEW(arena, Program, 1),
+                         .homes = NEW(arena, uint32_t, graph->node_count),
+                         .borrowed = NEW(arena, bool, graph->node_count)};
+    if (ordering == ORDER_FOR_SPEED)
+        flow_schedule(&compiler.flow);
+    compile_members(&compiler, graph->loops.items[0], &compiler.program->code);
+    compiler.program->tile_lanes = choose_tile_lanes(compiler.program);
+    return compiler.program;
+}

@@ -1,0 +1,41 @@
+// The live nodes of a graph, and what each must wait for.
+#pragma once
+
+#include "engine/tile/program.h"
+
+typedef LIST(NodeId) NodeIds;
+
+typedef struct {
+    NodeId *ids;
+    uint32_t count;
+} Edges;
+
+// Edges join nodes of one loop. An inner loop reads all that it imports or starts from.
+typedef struct {
+    Edges needs; // the first `read_count` are read, and the rest only come earlier
+    uint32_t read_count;
+    Edges followers;
+    uint32_t readers; // the end of the loop's turn may be one
+} Links;
+
+typedef struct {
+    Graph *graph;
+    uint32_t *uses;   // by node; 0 for a dead one
+    NodeIds *members; // by loop: its live nodes, oldest first
+    Links *links;     // by node
+} Flow;
+
+// Counts how often live nodes use each node.
+uint32_t *count_uses(const Graph *graph);
+
+// Merges operations with operands that nothing else uses. Their counts drop to 0.
+void fuse_operations(Graph *graph, uint32_t *uses);
+
+Flow flow_create(Graph *graph, uint32_t *uses);
+
+// Orders each loop's members so that few values are live at once.
+void flow_schedule(Flow *flow);
+
+static inline bool yields_value(const Node *node) {
+    return node->kind != NODE_LOOP && node->kind < NODE_CHECK;
+}

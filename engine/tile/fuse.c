@@ -1,0 +1,57 @@
+// Two operations in one pass over a tile. The bits stay those of the parts.
+#include "engine/tile/flow.h"
+
+// outer(..., inner(a, b), ...), with the inner at `position`, is fused(a, b, the other operands).
+static const struct {
+    Operation outer;
+    unsigned position;
+    Operation inner, fused;
+} fusions[] = {
+    {OP_ADD, 0, OP_MULTIPLY, OP_MULTIPLY_ADD},
+    {OP_ADD, 1, OP_MULTIPLY, OP_MULTIPLY_ADD},
+    {OP_SUBTRACT, 0, OP_MULTIPLY, OP_MULTIPLY_SUBTRACT},
+    {OP_SUBTRACT, 1, OP_MULTIPLY, OP_SUBTRACT_PRODUCT},
+    {OP_MULTIPLY, 0, OP_MULTIPLY, OP_MULTIPLY_MULTIPLY},
+    {OP_MULTIPLY, 1, OP_MULTIPLY, OP_MULTIPLY_MULTIPLY},
+    {OP_MULTIPLY, 0, OP_ADD, OP_ADD_MULTIPLY},
+    {OP_MULTIPLY, 1, OP_ADD, OP_ADD_MULTIPLY},
+    {OP_EXP, 0, OP_FMA, OP_EXP_FMA},
+    {OP_WHERE, 0, OP_LESS, OP_WHERE_LESS},
+    {OP_WHERE, 0, OP_LESS_EQUAL, OP_WHERE_LESS_EQUAL},
+};
+
+static void merge(Node *outer, unsigned position, const Node *inner, Operation fused) {
+    Node merged = *inner;
+    merged.operation = (uint8_t)fused;
+    for (unsigned k = 0; k < outer->operand_count; k++)
+        if (k != position)
+            merged.operands[merged.operand_count++] = outer->operands[k];
+    *outer = merged;
+}
+
+static void fuse_node(Graph *graph, Node *node, uint32_t *uses) {
+    if (node->operation == OP_INVERSE_NORMAL) {
+        const NodeId uniform = term_node(node->operands[0]);
+        if (graph_node(graph, uniform)->kind == NODE_UNIFORM && uses[uniform] == 1) {
+            *node = *graph_node(graph, uniform);
+            node->kind = NODE_NORMAL;
+            uses[uniform] = 0;
+        }
+        return;
+    }
+    for (size_t i = 0; i < COUNT_OF(fusions); i++) {
+        const Term operand = node->operands[fusions[i].position];
+        const Node *inner = graph_match(graph, operand, fusions[i].inner);
+        if (node->operation == fusions[i].outer && inner && uses[term_node(operand)] == 1) {
+            merge(node, fusions[i].position, inner, fusions[i].fused);
+            uses[term_node(operand)] = 0;
+            return;
+        }
+    }
+}
+
+void fuse_operations(Graph *graph, uint32_t *uses) {
+    for (NodeId id = 0; id < graph->node_count; id++)
+        if (uses[id] && graph_node(graph, id)->kind == NODE_OPERATION)
+            fuse_node(graph, graph_node(graph, id), uses);
+}

@@ -1,0 +1,113 @@
+// A machine's storage, and its way through a batch, tile by tile.
+#include "engine/tile/state.h"
+
+#include <stdlib.h>
+
+static void *allocate_tiles(size_t count, size_t lanes) {
+    const size_t bytes = (count + 1) * lanes * sizeof(double);
+    void *tiles = aligned_alloc(TILE_ALIGNMENT, bytes);
+    return tiles ? memset(tiles, 0, bytes) : NULL;
+}
+
+static bool allocate(Machine *machine) {
+    const Program *program = machine->program;
+    const size_t lanes = program->tile_lanes;
+    // A cache line between slots keeps equal lanes from aliasing 4 KiB apart.
+    const size_t pitch = lanes + TILE_ALIGNMENT / sizeof(double);
+    machine->storage = allocate_tiles(program->slot_count, pitch);
+    machine->cells = allocate_tiles(program->cell_count, lanes);
+    machine->slots = calloc(program->slot_count + 1, sizeof(double *));
+    machine->levels = calloc(program->loop_depth + 1, sizeof(Lanes));
+    if (!machine->storage || !machine->cells || !machine->slots || !machine->levels)
+        return false;
+    for (size_t i = 0; i < program->slot_count; i++)
+        machine->slots[i] = machine->storage + i * pitch;
+    for (Lanes *level = machine->levels; level <= machine->levels + program->loop_depth; level++) {
+        level->replications = allocate_tiles(0, lanes);
+        level->origins = calloc(lanes, sizeof(uint16_t));
+        if (!level->replications || !level->origins)
+            return false;
+    }
+    return true;
+}
+
+Machine *machine_create(const Program *program, const Kernels *kernels) {
+    Machine *machine = calloc(1, sizeof *machine);
+    if (!machine)
+        return NULL;
+    machine->program = program;
+    machine->kernels = kernels;
+    if (allocate(machine))
+        return machine;
+    machine_free(machine);
+    return NULL;
+}
+
+void machine_free(Machine *machine) {
+    if (!machine)
+        return;
+    for (unsigned depth = 0; machine->levels && depth <= machine->program->loop_depth; depth++) {
+        free(machine->levels[depth].replications);
+        free(machine->levels[depth].origins);
+    }
+    free(machine->levels);
+    free((void *)machine->slots);
+    free(machine->cells);
+    free(machine->storage);
+    free(machine);
+}
+
+void machine_listen(Machine *machine, RecordListener *listen, void *context) {
+    machine->listen = listen;
+    machine->context = context;
+}
+
+static Outcome run_tile(Machine *machine, const Batch *tile) {
+    Lanes *lanes = machine->levels;
+    machine->tile = *tile;
+    lanes->count = tile->count;
+    lanes->intact = true;
+    if (machine->program->loop_depth || tile->first % LANE_GROUP)
+        for (size_t i = 0; i < tile->count; i++)
+            lanes->replications[i] = tile->first + i;
+    return run_code(machine, &machine->program->code, lanes);
+}
+
+// An endless loop reaches its limit far sooner in one lane than in a whole tile.
+static Outcome try_suspect_alone(Machine *machine, const Batch *tile) {
+    Batch alone = *tile;
+    alone.first = machine->culprit;
+    alone.count = 1;
+    if (run_tile(machine, &alone) == TILE_FAILED)
+        return TILE_FAILED;
+    machine->trusts_long_loops = true;
+    return run_tile(machine, tile);
+}
+
+// A failure ends the whole tile, so the lanes before the culprit run again: one may fail later on.
+static size_t finish_tile(Machine *machine, Batch tile) {
+    while (tile.count) {
+        Outcome outcome = run_tile(machine, &tile);
+        if (outcome == TILE_SUSPECT)
+            outcome = try_suspect_alone(machine, &tile);
+        if (outcome == TILE_DONE)
+            break;
+        tile.count = (size_t)(machine->culprit - tile.first);
+    }
+    return tile.count;
+}
+
+size_t machine_run(Machine *machine, const Batch *batch, Error *error) {
+    const size_t width = machine->program->tile_lanes;
+    machine->error = error;
+    for (size_t done = 0; done < batch->count; done += width) {
+        Batch tile = *batch;
+        tile.first += done;
+        tile.count = batch->count - done < width ? batch->count - done : width;
+        tile.outputs += done;
+        const size_t finished = finish_tile(machine, tile);
+        if (finished < tile.count)
+            return done + finished;
+    }
+    return batch->count;
+}

@@ -1,0 +1,83 @@
+// The functions that are not written in the language.
+#include "engine/trace/steps.h"
+
+static Value run_operation(Tracer *tracer, const Call *call) {
+    return apply_operation(tracer, call->function.builtin->operation, call->values, call->place);
+}
+
+static Value run_given(Tracer *tracer, const Call *call) {
+    (void)tracer;
+    return constant_value(call->values->kind != VALUE_UNSET);
+}
+
+static Value run_known(Tracer *tracer, const Call *call) {
+    const Terms terms = flatten(tracer, call->values[0], call->place);
+    bool known = true;
+    for (size_t i = 0; i < terms.count; i++)
+        known = known && is_constant(terms.items[i]);
+    return constant_value(known);
+}
+
+#define OPERATION(name, arguments, count, ID, summary)                                             \
+    { name, arguments, summary, count, count, run_operation, OP_##ID, false }
+#define UNARY(name, ID, summary) OPERATION(name, "x", 1, ID, summary)
+#define FUNCTION(name, arguments, fewest, most, run, summary)                                      \
+    { name, arguments, summary, fewest, most, run, OP_ADD, false }
+#define SPECIAL(ID, name, operands) OPERATION(#name, "...", operands, ID, NULL),
+
+static const Builtin builtins[] = {
+    UNARY("exp", EXP, "e to the power x"),
+    UNARY("log", LOG, "the natural logarithm"),
+    UNARY("log1p", LOG1P, "log(1 + x), accurate for small x"),
+    UNARY("expm1", EXPM1, "exp(x) - 1, accurate for small x"),
+    UNARY("sqrt", SQRT, "the square root"),
+    UNARY("abs", ABS, "the absolute value"),
+    UNARY("floor", FLOOR, "the greatest whole number not above x"),
+    UNARY("ceil", CEIL, "the least whole number not below x"),
+    UNARY("sin", SIN, "the sine, of radians"),
+    UNARY("cos", COS, "the cosine"),
+    UNARY("tan", TAN, "the tangent"),
+    UNARY("asin", ASIN, "the inverse sine"),
+    UNARY("acos", ACOS, "the inverse cosine"),
+    UNARY("atan", ATAN, "the inverse tangent"),
+    UNARY("tanh", TANH, "the hyperbolic tangent"),
+    UNARY("erf", ERF, "the error function"),
+    UNARY("erfc", ERFC, "1 - erf(x), accurate for large x"),
+    UNARY("lgamma", LGAMMA, "the logarithm of the gamma function's absolute value"),
+    OPERATION("inverse_normal", "p", 1, INVERSE_NORMAL, "the standard normal quantile"),
+    OPERATION("fma", "a, b, c", 3, FMA, "a * b + c, rounded once"),
+    OPERATION("where", "c, a, b", 3, WHERE, "a where c is true, and else b"),
+    {"min", "a, ...", "the least element of one array, or the least of several values", 1, SIZE_MAX,
+     array_extreme, OP_MIN, false},
+    {"max", "a, ...", "the greatest element of one array, or the greatest of several values", 1,
+     SIZE_MAX, array_extreme, OP_MAX, false},
+    {"sum", "a", "the sum of all the elements", 1, 1, array_reduce, OP_ADD, false},
+    {"prod", "a", "the product of all the elements", 1, 1, array_reduce, OP_MULTIPLY, false},
+    FUNCTION("len", "a", 1, 1, array_length, "the number of elements, or of rows"),
+    FUNCTION("last", "a", 1, 1, array_last, "the last element, or row"),
+    FUNCTION("zeros", "n, ...", 1, MAX_RANK, array_zeros, "an array of zeros, with these sizes"),
+    FUNCTION("range", "n", 1, 1, array_range, "1, 2, ..., n"),
+    FUNCTION("cumsum", "a", 1, 1, array_cumsum, "the running sums"),
+    FUNCTION("dot", "a, b", 2, 2, array_dot, "the inner product, or the product of matrices"),
+    FUNCTION("sort", "a", 1, 1, array_sort, "the elements in rising order"),
+    FUNCTION("flatten", "a", 1, 1, array_flatten, "all the elements in one array, row by row"),
+    FUNCTION("transpose", "m", 1, 1, array_transpose, "the columns of m, as rows"),
+    FUNCTION("dimensions", "a", 1, 1, array_rank, "0 for a number, 1 for an array, 2 for rows"),
+    FUNCTION("given", "name", 1, 1, run_given, "whether this one of two alternatives was named"),
+    FUNCTION("known", "x", 1, 1, run_known, "whether x is known before the run"),
+    {"unit", "", "one uniform draw from (0, 1), from which every law is made", 0, 0, draw_unit,
+     OP_ADD, true},
+    {"wiener", "t, d", "Brownian motion at times t, unchecked; with d, so many: W[step][motion]", 1,
+     2, draw_wiener, OP_ADD, true},
+    SPECIAL_OPERATIONS(SPECIAL)};
+
+const Builtin *builtin_at(size_t number) {
+    return number < COUNT_OF(builtins) ? &builtins[number] : NULL;
+}
+
+const Builtin *builtin_find(const char *name) {
+    for (size_t i = 0; i < COUNT_OF(builtins); i++)
+        if (builtins[i].name[0] == name[0] && strcmp(builtins[i].name, name) == 0)
+            return &builtins[i];
+    return NULL;
+}

@@ -1,0 +1,156 @@
+// The variables that a loop of the graph changes, on their way in, round and out.
+#include "engine/trace/steps.h"
+
+typedef struct {
+    const Expression *name; // NULL if the loop leaves the variable alone
+    bool whole;             // it is set other than element by element
+    Value current;          // at the start of a turn
+} Carried;
+
+struct Carries {
+    Carried *variables;
+    Carry *log_weight;
+};
+
+static void find_targets(const Statement *statement, Carried *variables) {
+    const bool sets = statement->kind <= STATEMENT_DRAW || statement->kind == STATEMENT_FOR;
+    for (size_t i = 0; sets && i < statement->targets.count; i++) {
+        const Expression *target = statement->targets.items[i];
+        Carried *variable = &variables[target_name(target)->variable];
+        variable->name = target_name(target);
+        variable->whole |= target == variable->name;
+    }
+    for (size_t i = 0; i < statement->body.count; i++)
+        find_targets(statement->body.items[i], variables);
+    for (size_t i = 0; i < statement->otherwise.count; i++)
+        find_targets(statement->otherwise.items[i], variables);
+}
+
+static Carry *carry_of(const Tracer *tracer, Term current) {
+    return (Carry *)graph_node(tracer->graph, term_node(current))->payload.pointer;
+}
+
+static Term start_carry(Tracer *tracer, Term initial) {
+    return graph_carry(tracer->graph, initial)->current;
+}
+
+static Term finish_carry(Tracer *tracer, Term current) {
+    return carry_of(tracer, current)->result;
+}
+
+// A number that is only ever written: it leaves the loop as its last turn set it.
+static Term carry_out(Tracer *tracer, Term next) {
+    Carry *carry = graph_carry(tracer->graph, constant(0));
+    carry->next = next;
+    return carry->current;
+}
+
+static Value map_numbers(Tracer *tracer, Value value, Term (*map)(Tracer *, Term)) {
+    if (value.kind == VALUE_NUMBER)
+        return number_value(map(tracer, value.number));
+    if (value.kind == VALUE_STORED && map != carry_out)
+        return stored_value(tracer, map(tracer, value.stored->node), &value.stored->shape);
+    value = unpack(tracer, value);
+    if (value.kind == VALUE_UNUSABLE)
+        return value;
+    if (value.kind != VALUE_ARRAY && value.kind != VALUE_RESULTS)
+        return unusable("is set inside a loop of random length; give it a number before the loop");
+    Value mapped = new_array(tracer, value.array->count, NOWHERE);
+    mapped.kind = value.kind;
+    for (size_t i = 0; i < value.array->count; i++)
+        mapped.array->items[i] = map_numbers(tracer, value.array->items[i], map);
+    return mapped;
+}
+
+static size_t count_numbers(Value value) {
+    if (value.kind != VALUE_ARRAY)
+        return value.kind == VALUE_NUMBER;
+    size_t count = 0;
+    for (size_t i = 0; i < value.array->count; i++)
+        count += count_numbers(value.array->items[i]);
+    return count;
+}
+
+static Value in_best_form(Tracer *tracer, const Carried *variable, Value value) {
+    if (variable->whole)
+        return unpack(tracer, value);
+    return count_numbers(value) > SMALL_ARRAY ? pack(tracer, value, variable->name->place) : value;
+}
+
+Carries *carries_open(Tracer *tracer, const Statement *loop, Term entry, Turns turns) {
+    Frame *frame = tracer->frame;
+    const size_t count = frame->definition->variables.list.count;
+    Carries *carries = NEW(tracer->arena, Carries, 1);
+    carries->variables = NEW(tracer->arena, Carried, count);
+    find_targets(loop, carries->variables);
+    graph_open_loop(tracer->graph, entry, turns);
+    for (size_t i = 0; i < count; i++) {
+        Carried *variable = &carries->variables[i];
+        if (!variable->name)
+            continue;
+        const Value before = variable_value(frame, variable->name);
+        variable->current = map_numbers(tracer, in_best_form(tracer, variable, before), start_carry);
+        set_variable(tracer, i, before.kind == VALUE_UNSET ? before : variable->current);
+    }
+    set_value(tracer, &frame->result, frame->born, (Value){0});
+    carries->log_weight = graph_carry(tracer->graph, tracer->log_weight);
+    tracer->log_weight = carries->log_weight->current;
+    return carries;
+}
+
+static bool set_next(Tracer *tracer, Value current, Value next, Place place) {
+    if (current.kind == VALUE_UNUSABLE)
+        return true;
+    if (current.kind == VALUE_STORED && is_array(next)) {
+        const Stored *stored = pack(tracer, next, place).stored;
+        carry_of(tracer, current.stored->node)->next = stored->node;
+        return memcmp(&stored->shape, &current.stored->shape, sizeof(Shape)) == 0;
+    }
+    next = unpack(tracer, next);
+    if (next.kind == VALUE_UNUSABLE) // the counter of an inner loop
+        next = constant_value(NAN);
+    if (next.kind != current.kind)
+        return false;
+    if (current.kind == VALUE_NUMBER) {
+        carry_of(tracer, current.number)->next = next.number;
+        return true;
+    }
+    bool fits = current.array->count == next.array->count;
+    for (size_t i = 0; fits && i < current.array->count; i++)
+        fits = set_next(tracer, current.array->items[i], next.array->items[i], place);
+    return fits;
+}
+
+static void end_turn(Tracer *tracer, Carried *variable, Value next) {
+    if (!set_next(tracer, variable->current, next, variable->name->place))
+        trace_refuse(tracer, variable->name->place,
+                     "'%s' changes its size from turn to turn, which only a short loop of known "
+                     "length allows",
+                     variable->name->name);
+    if (next.kind == VALUE_UNUSABLE && variable->current.kind != VALUE_UNUSABLE)
+        variable->current = next;
+}
+
+void carries_close(Tracer *tracer, Carries *carries, Term again) {
+    Frame *frame = tracer->frame;
+    const size_t count = frame->definition->variables.list.count;
+    for (size_t i = 0; i < count; i++)
+        if (carries->variables[i].name)
+            end_turn(tracer, &carries->variables[i], frame->variables[i]);
+    const bool returns = frame->result.kind != VALUE_UNSET;
+    const Value result = map_numbers(tracer, frame->result, carry_out);
+    const Term returned = carry_out(tracer, frame->returned.number);
+    carries->log_weight->next = tracer->log_weight;
+
+    graph_close_loop(tracer->graph, again);
+
+    tracer->log_weight = carries->log_weight->result;
+    for (size_t i = 0; i < count; i++)
+        if (carries->variables[i].name)
+            set_variable(tracer, i, map_numbers(tracer, carries->variables[i].current, finish_carry));
+    if (returns) {
+        set_value(tracer, &frame->result, frame->born, map_numbers(tracer, result, finish_carry));
+        set_value(tracer, &frame->returned, frame->born,
+                  number_value(finish_carry(tracer, returned)));
+    }
+}

@@ -1,0 +1,119 @@
+// The ~ statement. Each draw has an address in the stream that no other draw can move.
+#include "engine/base/hash.h"
+#include "engine/trace/steps.h"
+
+// What to draw from: a law, an array of laws, or a call that does its own drawing.
+typedef struct {
+    Value laws;
+    const Call *call;
+    Place place;
+} Origin;
+
+static uint64_t enter_address(Tracer *tracer, uint64_t part) {
+    const uint64_t outer = tracer->address;
+    tracer->address += hash_pair(++tracer->nesting, part);
+    return outer;
+}
+
+static void leave_address(Tracer *tracer, uint64_t outer) {
+    tracer->address = outer;
+    tracer->nesting--;
+}
+
+Term draw_uniform(Tracer *tracer, uint64_t element) {
+    return graph_uniform(tracer->graph, tracer->address + hash_pair(tracer->nesting + 1, element));
+}
+
+Value draw_unit(Tracer *tracer, const Call *call) {
+    (void)call;
+    return number_value(draw_uniform(tracer, 0));
+}
+
+static Value sample(Tracer *tracer, Value laws, Place place) {
+    if (laws.kind != VALUE_ARRAY)
+        return call_on_law(tracer, "sample", &laws, 1, place);
+    const Value drawn = new_array(tracer, laws.array->count, place);
+    for (size_t i = 0; i < laws.array->count; i++) {
+        const uint64_t outer = enter_address(tracer, i);
+        drawn.array->items[i] = share(unpack(tracer, sample(tracer, laws.array->items[i], place)));
+        leave_address(tracer, outer);
+    }
+    return drawn;
+}
+
+static Value draw_once(Tracer *tracer, const Origin *origin) {
+    const Value value = origin->call ? make_call(tracer, origin->call) : origin->laws;
+    return is_laws(value) ? sample(tracer, value, origin->place) : value;
+}
+
+static Value first_result(Value value) {
+    return value.kind == VALUE_RESULTS ? value.array->items[0] : value;
+}
+
+// Turns an array of several results each into several arrays.
+static Value regroup(Tracer *tracer, Value drawn, Place place) {
+    const Value *items = drawn.array->items;
+    if (!drawn.array->count || items->kind != VALUE_RESULTS)
+        return drawn;
+    Value results = new_array(tracer, items->array->count, place);
+    results.kind = VALUE_RESULTS;
+    for (size_t k = 0; k < results.array->count; k++) {
+        results.array->items[k] = new_array(tracer, drawn.array->count, place);
+        for (size_t i = 0; i < drawn.array->count; i++)
+            results.array->items[k].array->items[i] = items[i].array->items[k];
+    }
+    return results;
+}
+
+// A range is filled by as many draws, unless one draw gives an array: that must then fit the range.
+static Value draw_ranges(Tracer *tracer, const Origin *origin, const Subscripts *target, size_t axis) {
+    while (axis < target->count && !target->items[axis].range)
+        axis++;
+    if (axis == target->count)
+        return draw_once(tracer, origin);
+    size_t inner_ranges = 0;
+    for (size_t k = axis + 1; k < target->count; k++)
+        inner_ranges += target->items[k].range;
+    const Value drawn = new_array(tracer, target->items[axis].count, origin->place);
+    for (size_t i = 0; i < drawn.array->count; i++) {
+        const uint64_t outer = enter_address(tracer, i);
+        const Value element = draw_ranges(tracer, origin, target, axis + 1);
+        leave_address(tracer, outer);
+        if (rank_of(first_result(element)) > inner_ranges)
+            return element;
+        drawn.array->items[i] = share(unpack(tracer, element));
+    }
+    return regroup(tracer, drawn, origin->place);
+}
+
+static Origin find_origin(Tracer *tracer, const Expression *right) {
+    Origin origin = {.place = right->place};
+    if (right->kind == EXPRESSION_CALL) {
+        Call call = prepare_call(tracer, right);
+        const Function *function = &call.function;
+        call.drawing = true;
+        if (function->builtin ? function->builtin->draws : function->definition->draws) {
+            origin.call = arena_copy(tracer->arena, &call, 1, sizeof call);
+            return origin;
+        }
+        origin.laws = make_call(tracer, &call);
+    } else {
+        origin.laws = evaluate(tracer, right);
+    }
+    if (origin.laws.kind == VALUE_FUNCTION && right->kind == EXPRESSION_NAME)
+        trace_refuse(tracer, right->place, "a law needs its brackets, as in %s()", right->name);
+    if (!is_laws(origin.laws) && !(is_array(origin.laws) && !length_of(origin.laws)))
+        trace_refuse(tracer, right->place,
+                     "~ needs a law, a process or a def that draws, but this is %s; use =",
+                     describe(tracer, origin.laws));
+    return origin;
+}
+
+void run_draw_statement(Tracer *tracer, const Statement *statement) {
+    const Origin origin = find_origin(tracer, statement->value);
+    const Subscripts target = evaluate_subscripts(tracer, statement->targets.items[0]);
+    const uint64_t outer = enter_address(tracer, statement->site);
+    const Value drawn = draw_ranges(tracer, &origin, &target, 0);
+    leave_address(tracer, outer);
+    assign_results(tracer, statement, &target, drawn);
+}

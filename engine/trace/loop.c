@@ -1,0 +1,113 @@
+// Unrolls a loop while its condition is known and its cost modest; the remaining turns become a
+// loop of the graph. Either way each turn draws the same numbers.
+#include "engine/trace/steps.h"
+
+// What one loop may spend on being unrolled: operations in the graph, and steps of the tracer.
+enum { FOR_WORK = 300000, FOR_STEPS = 15000000, WHILE_WORK = 10000, WHILE_STEPS = 1000000 };
+
+typedef struct {
+    const Statement *statement;
+    Term counter, last; // of a `for`
+    Turns turns;
+    uint64_t address;
+    size_t work, steps, growths; // when it began, and when the last turn did
+} Looping;
+
+static bool is_counted(const Looping *loop) {
+    return loop->statement->kind == STATEMENT_FOR;
+}
+
+static Term condition_of(Tracer *tracer, const Looping *loop, Term counter) {
+    return is_counted(loop) ? APPLY(tracer->graph, OP_LESS_EQUAL, counter, loop->last)
+                            : evaluate_condition(tracer, loop->statement->value);
+}
+
+static void run_body(Tracer *tracer, const Looping *loop, Term counter) {
+    if (is_counted(loop)) {
+        const Subscripts name = {.name = loop->statement->targets.items[0]};
+        assign(tracer, &name, number_value(counter));
+        record_target(tracer, RECORD_ASSIGNMENT, &name);
+    }
+    run_block(tracer, &loop->statement->body);
+}
+
+static bool within_budget(const Tracer *tracer, const Looping *loop) {
+    const double work = (double)(tracer->graph->work - loop->work);
+    const double steps = (double)(tracer->steps - loop->steps);
+    const double done = (double)loop->turns.first_turn;
+    if (done == 0 || tracer->growths != loop->growths) // a growing array needs known indices
+        return true;
+    if (!is_counted(loop))
+        return work <= WHILE_WORK && steps <= WHILE_STEPS;
+    const double whole = (done + term_value(loop->last) - term_value(loop->counter) + 1) / done;
+    return work * whole <= FOR_WORK && steps * whole <= FOR_STEPS;
+}
+
+static bool can_unroll(Tracer *tracer, const Looping *loop) {
+    const double returned = term_value(tracer->frame->returned.number);
+    if (returned == 1 || (!is_counted(loop) && returned != 0))
+        return false;
+    return loop->turns.first_turn < loop->turns.max_turns && within_budget(tracer, loop) &&
+           term_truth(tracer->graph, condition_of(tracer, loop, loop->counter)) == TRUTH_ALWAYS;
+}
+
+static void run_one_turn(Tracer *tracer, const void *context) {
+    const Looping *loop = context;
+    tracer->address = loop->address + turn_address(loop->turns.nesting, loop->turns.first_turn);
+    run_body(tracer, loop, loop->counter);
+    tracer->address = loop->address;
+}
+
+static void run_remaining_turns(Tracer *tracer, const void *context) {
+    const Looping *loop = context;
+    Graph *graph = tracer->graph;
+    const Term first = condition_of(tracer, loop, loop->counter);
+    if (term_truth(graph, first) == TRUTH_NEVER)
+        return;
+    const Term mask = tracer->mask;
+    Carries *carries =
+        carries_open(tracer, loop->statement, APPLY(graph, OP_AND, mask, first), loop->turns);
+    tracer->mask = constant(1);
+    Carry *counter = graph_carry(graph, loop->counter);
+    run_body(tracer, loop, counter->current);
+    counter->next = term_add(graph, counter->current, constant(1));
+
+    Frame *frame = tracer->frame;
+    const Term staying = tracer->mask = term_not(graph, frame->returned.number);
+    const Term next = condition_of(tracer, loop, counter->next);
+    carries_close(tracer, carries, APPLY(graph, OP_AND, staying, next));
+    tracer->mask = mask;
+    if (term_value(first) == 1 && term_value(next) == 1 && frame->result.kind != VALUE_UNSET)
+        set_value(tracer, &frame->returned, frame->born, constant_value(1)); // the only way out
+}
+
+static void read_bounds(Tracer *tracer, Looping *loop) {
+    const Expression *range = loop->statement->value;
+    loop->counter = evaluate_number(tracer, range->parts.items[0]);
+    loop->last = evaluate_number(tracer, range->parts.items[1]);
+    demand_not_nan(tracer, condition_of(tracer, loop, loop->counter), range->place);
+    if (fabs(term_value(loop->last)) < 0x1p53 && fabs(term_value(loop->counter)) < 0x1p53)
+        loop->turns.max_turns = UINT64_MAX;
+}
+
+void run_loop_statement(Tracer *tracer, const Statement *statement) {
+    Looping loop = {.statement = statement,
+                    .turns = {user_place(tracer, statement->place), ++tracer->nesting, 0,
+                              tracer->max_turns},
+                    .address = tracer->address,
+                    .work = tracer->graph->work,
+                    .steps = tracer->steps};
+    if (is_counted(&loop))
+        read_bounds(tracer, &loop);
+    for (; can_unroll(tracer, &loop); loop.turns.first_turn++) {
+        spend(tracer, 1, statement->place);
+        loop.growths = tracer->growths;
+        unless_returned(tracer, (Arm){run_one_turn, &loop});
+        loop.counter = term_add(tracer->graph, loop.counter, constant(1));
+    }
+    unless_returned(tracer, (Arm){run_remaining_turns, &loop});
+    if (is_counted(&loop))
+        set_variable(tracer, statement->targets.items[0]->variable,
+                     unusable("is the counter of a loop that has ended"));
+    tracer->nesting--;
+}

@@ -1,0 +1,156 @@
+// Frames, limits, and errors that point at the user's text.
+#include "engine/base/nearest.h"
+#include "engine/trace/steps.h"
+
+#include <stdio.h>
+
+enum { MAX_STEPS = 40000000, MAX_DEPTH = 3000, MAX_MEGABYTES = 600 };
+
+Tracer *tracer_create(Graph *graph, const Model *model, uint64_t max_turns) {
+    Tracer *tracer = NEW(graph->arena, Tracer, 1);
+    *tracer = (Tracer){.arena = graph->arena,
+                       .graph = graph,
+                       .model = model,
+                       .mask = constant(1),
+                       .max_turns = max_turns};
+    return tracer;
+}
+
+Frame *frame_create(Tracer *tracer, const Definition *definition, Frame *parent, Place call) {
+    Frame *frame = NEW(tracer->arena, Frame, 1);
+    *frame = (Frame){.definition = definition,
+                     .variables = NEW(tracer->arena, Value, definition->variables.list.count),
+                     .parent = parent,
+                     .caller = tracer->frame,
+                     .call = call,
+                     .library = definition->place.source && definition->place.source->library,
+                     .born = tracer->branch,
+                     .mask = tracer->mask,
+                     .loop = tracer->graph->current,
+                     .returned = constant_value(0)};
+    return frame;
+}
+
+Frame *frame_of_names(Tracer *tracer, const Names *names, Frame *parent) {
+    Definition *definition = NEW(tracer->arena, Definition, 1);
+    definition->variables = *names;
+    return frame_create(tracer, definition, parent, NOWHERE);
+}
+
+Value frame_find(const Frame *frame, const char *name) {
+    for (; frame; frame = frame->parent) {
+        const size_t variable = names_find(&frame->definition->variables, name);
+        if (variable != NOT_FOUND && frame->variables[variable].kind != VALUE_UNSET)
+            return frame->variables[variable];
+    }
+    return (Value){0};
+}
+
+Frame *trace_model(Tracer *tracer, Frame *params) {
+    Frame *frame = tracer->frame = frame_create(tracer, tracer->model->main, params, NOWHERE);
+    run_block(tracer, &frame->definition->body);
+    tracer->frame = frame->caller;
+    return frame;
+}
+
+Value trace_expression(Tracer *tracer, const Definition *expression, Frame *parent) {
+    Frame *frame = tracer->frame = frame_create(tracer, expression, parent, NOWHERE);
+    const Value value = evaluate(tracer, returned_expression(expression));
+    tracer->frame = frame->caller;
+    return value;
+}
+
+// The library's frame that the user called, or NULL while the user's own text runs.
+static const Frame *library_entry(const Tracer *tracer) {
+    const Frame *entry = NULL;
+    for (const Frame *frame = tracer->frame; frame && frame->library; frame = frame->caller)
+        entry = frame;
+    return entry;
+}
+
+Place user_place(const Tracer *tracer, Place place) {
+    const Frame *entry = library_entry(tracer);
+    return entry ? entry->call : place;
+}
+
+static Check blame(Tracer *tracer, Check check) {
+    const Frame *entry = library_entry(tracer);
+    if (entry) {
+        const bool member = entry->parent && entry->parent->definition->kind == DEFINITION_LAW;
+        check.message = arena_format(tracer->arena, "%s: %s",
+                                     (member ? entry->parent : entry)->definition->name,
+                                     check.message);
+        check.place = entry->call;
+    }
+    return check;
+}
+
+void trace_refuse(Tracer *tracer, Place place, const char *format, ...) {
+    char cause[ERROR_MESSAGE_SIZE / 2];
+    va_list list;
+    va_start(list, format);
+    (void)vsnprintf(cause, sizeof cause, format, list);
+    va_end(list);
+    const Check blamed = blame(tracer, (Check){.place = place, .message = cause});
+    refuse(tracer->arena, blamed.place, "%s", blamed.message);
+}
+
+void refuse_unset(Tracer *tracer, const Frame *frame, const char *name, Place place) {
+    Nearest nearest = {.wanted = name};
+    for (const Frame *seen = frame; seen; seen = seen->parent)
+        for (size_t i = 0; i < seen->definition->variables.list.count; i++)
+            if (seen->variables[i].kind != VALUE_UNSET)
+                nearest_offer(&nearest, seen->definition->variables.list.items[i]);
+    for (const Frame *caller = frame->caller; caller; caller = caller->caller)
+        if (frame_find(caller, name).kind != VALUE_UNSET)
+            trace_refuse(tracer, place, "'%s' is not set here: a def sees only its arguments",
+                         name);
+    trace_refuse(tracer, place, "'%s' is not set%s", name, nearest_hint(tracer->arena, &nearest));
+}
+
+// A bad argument of a law is a fault of the job even where the draw is seldom reached.
+static bool is_sure_to_run(const Tracer *tracer) {
+    const Frame *entry = library_entry(tracer);
+    if (entry && same_term(entry->mask, tracer->mask) &&
+        entry->loop == tracer->graph->current)
+        return true;
+    return term_value(tracer->mask) == 1 && !tracer->graph->current->parent;
+}
+
+void demand(Tracer *tracer, Term condition, Check check, Term shown) {
+    if (fabs(term_value(condition)) > 0 || term_truth(tracer->graph, tracer->mask) == TRUTH_NEVER)
+        return;
+    if (is_constant(condition) && is_sure_to_run(tracer)) {
+        if (check.shown && is_constant(shown))
+            trace_refuse(tracer, check.place, "%s (%s is %.15g)", check.message, check.shown,
+                         term_value(shown));
+        trace_refuse(tracer, check.place, "%s", check.message);
+    }
+    graph_check(tracer->graph, blame(tracer, check), tracer->mask, condition, shown);
+}
+
+void demand_not_nan(Tracer *tracer, Term condition, Place place) {
+    const Check check = {.place = place, .message = "the condition is NaN", .only_nan = true};
+    if (isnan(term_value(condition)))
+        graph_check(tracer->graph, blame(tracer, check), tracer->mask, condition, constant(0));
+}
+
+void spend(Tracer *tracer, size_t steps, Place place) {
+    tracer->steps += steps;
+    if (place.source && !place.source->library)
+        tracer->graph->place = place;
+    if (tracer->steps > MAX_STEPS || tracer->arena->size >> 20U > MAX_MEGABYTES)
+        refuse(tracer->arena, tracer->graph->place,
+               "the model is too large: writing out its arrays, loops and calls passes the limit of "
+               "40,000,000 steps or %d MiB",
+               MAX_MEGABYTES);
+}
+
+void descend(Tracer *tracer, Place place) {
+    spend(tracer, 1, place);
+    if (++tracer->depth > MAX_DEPTH)
+        trace_refuse(tracer, place,
+                     "calls nest beyond the limit of %d levels; a def may call itself only as often "
+                     "as is known before the run",
+                     MAX_DEPTH);
+}

@@ -1,0 +1,84 @@
+// Runs a model's text once, on terms instead of numbers, and so builds its graph.
+//
+// Functions are inlined, and loops of known length unrolled. Both arms of a random `if` run, each
+// under its mask, and the variables that they set are merged.
+#pragma once
+
+#include "engine/trace/value.h"
+
+struct Frame {
+    const Definition *definition;
+    Value *variables;
+    Frame *parent; // whose variables it sees where its own are unset
+    Frame *caller;
+    Place call;
+    bool library;
+    unsigned born;    // in which branch
+    Term mask;        // at the call
+    const Loop *loop; // at the call
+    Value returned, result;
+};
+
+typedef struct {
+    Value *location;
+    unsigned born; // of what holds the location
+    Value value;
+} Write;
+
+typedef enum { PATH_WALK, PATH_BRIDGE } PathRule;
+
+struct Tracer {
+    Arena *arena;
+    Graph *graph;
+    const Model *model;
+    Frame *frame;
+    Term mask; // true in the lanes that run the current statement
+    Term log_weight;
+    bool weighs; // the model has run `observe` or `factor`
+
+    // Where the next draw lies in the stream: a sum over the enclosing draws, elements and turns.
+    uint64_t address, nesting;
+    PathRule paths;
+
+    unsigned branch, branch_count; // 0 outside every random branch
+    LIST(Write) trail;             // the old values of what the open branches have changed
+    size_t revision;               // counts changes in place
+    size_t growths;                // counts arrays that got longer
+
+    size_t steps;
+    unsigned depth;
+    uint64_t max_turns;
+    bool recording; // for a replay
+    Names warnings;
+};
+
+Tracer *tracer_create(Graph *graph, const Model *model, uint64_t max_turns);
+
+// A frame without a body, for parameters and the like. Set its variables by their numbers.
+Frame *frame_of_names(Tracer *tracer, const Names *names, Frame *parent);
+Frame *frame_create(Tracer *tracer, const Definition *definition, Frame *parent, Place call);
+
+// The variable as the frame sees it, or an unset value.
+Value frame_find(const Frame *frame, const char *name);
+
+// Runs the model, and gives its variables at the end.
+Frame *trace_model(Tracer *tracer, Frame *params);
+
+// The value of what parse_expression gave.
+Value trace_expression(Tracer *tracer, const Definition *expression, Frame *parent);
+
+Place user_place(const Tracer *tracer, Place place);
+
+// Inside the library, these blame the user's call, and name what was called.
+_Noreturn void trace_refuse(Tracer *tracer, Place place, const char *format, ...) PRINTF_LIKE(3);
+_Noreturn void refuse_unset(Tracer *tracer, const Frame *frame, const char *name, Place place);
+
+// Refuses the job if the condition is sure to fail, and else has it checked as the job runs.
+void demand(Tracer *tracer, Term condition, Check check, Term shown);
+void demand_not_nan(Tracer *tracer, Term condition, Place place);
+
+// Keeps a trace within its limits of time and memory.
+void spend(Tracer *tracer, size_t steps, Place place);
+
+// Every call is matched by tracer->depth--.
+void descend(Tracer *tracer, Place place);

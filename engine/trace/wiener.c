@@ -1,0 +1,73 @@
+// Paths of independent standard Brownian motions, by a random walk or by a bridge.
+#include "engine/trace/steps.h"
+
+// Point 0 is the origin. The points of all the motions at one time lie together, and are made
+// together, so that correlating them needs no path to be stored.
+typedef struct {
+    Tracer *tracer;
+    const Term *times; // of points 1, 2, ...
+    size_t steps, motions;
+    Term *points;
+} Paths;
+
+static Term time_of(const Paths *paths, size_t point) {
+    return point ? paths->times[point - 1] : constant(0);
+}
+
+static Term span(const Paths *paths, size_t from, size_t to) {
+    return term_subtract(paths->tracer->graph, time_of(paths, to), time_of(paths, from));
+}
+
+static Term *at(const Paths *paths, size_t point, size_t motion) {
+    return &paths->points[point * paths->motions + motion];
+}
+
+static void scatter(const Paths *paths, size_t point, size_t motion, Term mean, Term variance) {
+    Graph *graph = paths->tracer->graph;
+    const Term u = draw_uniform(paths->tracer, (point - 1) * paths->motions + motion);
+    *at(paths, point, motion) = APPLY(graph, OP_FMA, APPLY(graph, OP_SQRT, variance),
+                                      APPLY(graph, OP_INVERSE_NORMAL, u), mean);
+}
+
+static void step(const Paths *paths, size_t from, size_t to) {
+    for (size_t motion = 0; motion < paths->motions; motion++)
+        scatter(paths, to, motion, *at(paths, from, motion), span(paths, from, to));
+}
+
+// Given W(s) and W(u), W(t) is normal, with mean W(s) + w (W(u) - W(s)) and variance w (u - t),
+// where w = (t - s) / (u - s).
+static void bridge(const Paths *paths, size_t left, size_t right) {
+    if (right - left < 2)
+        return;
+    Graph *graph = paths->tracer->graph;
+    const size_t middle = (left + right) / 2;
+    const Term whole = span(paths, left, right);
+    const Term weight =
+        term_where(graph, whole, term_divide(graph, span(paths, left, middle), whole), constant(0));
+    const Term variance = term_multiply(graph, weight, span(paths, middle, right));
+    for (size_t motion = 0; motion < paths->motions; motion++) {
+        const Term start = *at(paths, left, motion);
+        const Term rise = term_subtract(graph, *at(paths, right, motion), start);
+        scatter(paths, middle, motion, APPLY(graph, OP_FMA, weight, rise, start), variance);
+    }
+    bridge(paths, left, middle);
+    bridge(paths, middle, right);
+}
+
+Value draw_wiener(Tracer *tracer, const Call *call) {
+    const Terms times = flatten(tracer, call->values[0], call->place);
+    const size_t motions = call->count > 1 ? size_of(tracer, call->values[1], call->place) : 1;
+    if (!times.count || times.count * motions > MAX_ELEMENTS)
+        trace_refuse(tracer, call->place, "a path has from 1 to 2,000,000 points");
+    const Paths paths = {tracer, times.items, times.count, motions,
+                         NEW(tracer->arena, Term, (times.count + 1) * motions)};
+    if (tracer->paths == PATH_BRIDGE) {
+        step(&paths, 0, paths.steps);
+        bridge(&paths, 0, paths.steps);
+    } else {
+        for (size_t point = 1; point <= paths.steps; point++)
+            step(&paths, point - 1, point);
+    }
+    const Shape shape = {call->count, {paths.steps, motions}};
+    return unflatten(tracer, &shape, at(&paths, 1, 0));
+}

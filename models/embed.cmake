@@ -1,0 +1,10 @@
+# Writes the .mc files below FOLDER into the C file OUTPUT.
+file(GLOB_RECURSE names RELATIVE ${FOLDER} ${FOLDER}/*.mc)
+list(SORT names)
+set(code "#include \"models/library.h\"\n\nconst LibraryFile library_files[] = {\n")
+foreach(name ${names})
+  file(READ ${FOLDER}/${name} bytes HEX)
+  string(REGEX REPLACE "(..)" "'\\\\x\\1'," bytes "${bytes}")
+  string(APPEND code "    {\"${name}\", (const char[]){${bytes}0}},\n")
+endforeach()
+file(WRITE ${OUTPUT} "${code}    {0, 0},\n};\n")
