@@ -95,12 +95,17 @@ void trace_refuse(Tracer *tracer, Place place, const char *format, ...) {
     refuse(tracer->arena, blamed.place, "%s", blamed.message);
 }
 
+static void offer_variables(Nearest *nearest, const Frame *frame) {
+    for (; frame; frame = frame->parent)
+        for (size_t i = 0; i < frame->definition->variables.list.count; i++)
+            if (frame->variables[i].kind != VALUE_UNSET)
+                nearest_offer(nearest, frame->definition->variables.list.items[i]);
+}
+
 void refuse_unset(Tracer *tracer, const Frame *frame, const char *name, Place place) {
     Nearest nearest = {.wanted = name};
-    for (const Frame *seen = frame; seen; seen = seen->parent)
-        for (size_t i = 0; i < seen->definition->variables.list.count; i++)
-            if (seen->variables[i].kind != VALUE_UNSET)
-                nearest_offer(&nearest, seen->definition->variables.list.items[i]);
+    offer_variables(&nearest, frame);
+    offer_variables(&nearest, tracer->hints);
     for (const Frame *caller = frame->caller; caller; caller = caller->caller)
         if (frame_find(caller, name).kind != VALUE_UNSET)
             trace_refuse(tracer, place, "'%s' is not set here: a def sees only its arguments",

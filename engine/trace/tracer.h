@@ -50,6 +50,7 @@ struct Tracer {
     uint64_t max_turns;
     bool recording; // for a replay
     Names warnings;
+    const Frame *hints; // further variables that a misspelt name may have meant
 };
 
 Tracer *tracer_create(Graph *graph, const Model *model, uint64_t max_turns);

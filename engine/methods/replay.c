@@ -1,0 +1,75 @@
+#include "engine/methods/replay.h"
+
+#include "engine/methods/tracing.h"
+#include "engine/tile/machine.h"
+#include "engine/tile/program.h"
+#include "engine/trace/steps.h"
+
+#include <stdio.h>
+
+typedef struct {
+    Arena arena;
+    const Job *job;
+    const Program *program;
+    ReplayListener *listen;
+    void *context;
+} Replay;
+
+static void compile_with_records(void *context) {
+    Replay *replay = context;
+    const Model *model = model_load(&replay->arena, &replay->job->model);
+    Tracer *tracer = job_tracer(&replay->arena, replay->job, model);
+    tracer->recording = true;
+    const Frame *frame = trace_model(tracer, job_params(tracer, replay->job));
+    const Names *names = &frame->definition->variables;
+    for (size_t i = 0; i < names->list.count; i++)
+        record_value(tracer, (Record){NOWHERE, names->list.items[i], 0, RECORD_FINAL},
+                     frame->variables[i], (Term[2]){0});
+    replay->program = program_compile(tracer->graph, ORDER_AS_WRITTEN);
+}
+
+// Puts the random indices where the label has question marks.
+static void fill_label(const Record *record, const double *indices, char *label, size_t size) {
+    const char *rest = record->label;
+    size_t used = 0;
+    for (unsigned k = 0; k < record->index_count && used < size; k++) {
+        const int before = (int)strcspn(rest, "?");
+        used += (size_t)snprintf(label + used, size - used, "%.*s%.0f", before, rest, indices[k]);
+        rest += before + 1;
+    }
+    if (used < size)
+        (void)snprintf(label + used, size - used, "%s", rest);
+}
+
+static void tell(void *context, const void *told, const double numbers[3]) {
+    static const ReplayKind kinds[] = {[RECORD_DRAW] = REPLAY_DRAW,
+                                       [RECORD_ASSIGNMENT] = REPLAY_ASSIGNMENT,
+                                       [RECORD_FINAL] = REPLAY_FINAL};
+    const Replay *replay = context;
+    const Record *record = told;
+    char label[512];
+    fill_label(record, numbers + 1, label, sizeof label);
+    replay->listen(replay->context,
+                   &(ReplayEvent){kinds[record->kind], label, record->place, numbers[0]});
+}
+
+static bool run_alone(Replay *replay, const Kernels *kernels, uint64_t replication, Error *error) {
+    Machine *machine = machine_create(replay->program, kernels);
+    if (!machine)
+        return error_set(error, STATUS_FAILED, NOWHERE, "out of memory");
+    machine_listen(machine, tell, replay);
+    double unused = 0;
+    const Batch batch = {replay->job->seed, replication, 1, &unused, 0};
+    const bool finished = machine_run(machine, &batch, error) == 1;
+    machine_free(machine);
+    return finished;
+}
+
+bool replay(const Job *job, const Kernels *kernels, uint64_t replication, ReplayListener *listen,
+            void *context, Error *error) {
+    Replay state = {.job = job, .listen = listen, .context = context};
+    const bool finished = arena_guard(&state.arena, error, compile_with_records, &state) &&
+                          run_alone(&state, kernels, replication, error);
+    arena_free(&state.arena);
+    return finished;
+}

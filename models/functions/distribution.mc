@@ -1,0 +1,28 @@
+# What every law offers. A law's own def of the same name takes the place of one of these.
+
+# the density of the law at x, or the probability of x if it is discrete
+def pdf(law, x) {
+    return exp(logpdf(law, x))
+}
+
+# P(X <= x)
+def cdf(law, x) {
+    return exp(logcdf(law, x))
+}
+
+# P(X > x)
+def sf(law, x) {
+    return exp(logsf(law, x))
+}
+
+# the least x with P(X <= x) >= p
+def quantile(law, p) {
+    require p >= 0 and p <= 1, "p must lie between 0 and 1"
+    return invert(law, log(p), log1p(-p))
+}
+
+# one draw, by inversion; X ~ law calls it
+def sample(law) {
+    U ~ unit()
+    return invert(law, log(U), log(1 - U))
+}
