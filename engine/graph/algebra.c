@@ -9,7 +9,8 @@ static bool is_true(Term term) {
 }
 
 bool is_test(const Graph *graph, Term term) {
-    static const Operation tests[] = {OP_LESS, OP_LESS_EQUAL, OP_EQUAL, OP_NOT_EQUAL, OP_AND, OP_OR};
+    static const Operation tests[] = {OP_LESS,      OP_LESS_EQUAL, OP_EQUAL,
+                                      OP_NOT_EQUAL, OP_AND,        OP_OR};
     for (size_t i = 0; i < COUNT_OF(tests); i++)
         if (graph_match(graph, term, tests[i]))
             return true;
@@ -122,10 +123,8 @@ static bool simplify(Graph *graph, Operation operation, const Term *operands, Te
     Term b = operation_operands(operation) > 1 ? operands[1] : a;
     const Node *inner = NULL;
     switch (operation) {
-    case OP_ADD:
-        return (is(a, 0) || is(b, 0)) && give(result, is(a, 0) ? b : a);
-    case OP_SUBTRACT:
-        return is(b, 0) && give(result, a);
+    case OP_ADD: return (is(a, 0) || is(b, 0)) && give(result, is(a, 0) ? b : a);
+    case OP_SUBTRACT: return is(b, 0) && give(result, a);
     case OP_MULTIPLY:
         return simplify_product(graph, a, b, result) ||
                (absorb_sign(graph, &a, &b) && give(result, term_multiply(graph, a, b)));
@@ -135,17 +134,12 @@ static bool simplify(Graph *graph, Operation operation, const Term *operands, Te
     case OP_NEGATE:
         return (inner = graph_match(graph, a, OP_NEGATE)) &&
                give(result, graph_operand(graph, inner, 0));
-    case OP_FMA:
-        return simplify_fma(graph, a, b, operands[2], result);
-    case OP_WHERE:
-        return simplify_where(graph, a, b, operands[2], result);
+    case OP_FMA: return simplify_fma(graph, a, b, operands[2], result);
+    case OP_WHERE: return simplify_where(graph, a, b, operands[2], result);
     case OP_AND:
-    case OP_OR:
-        return simplify_logic(graph, operation == OP_AND, a, b, result);
-    case OP_INVERSE_NORMAL:
-        return simplify_inverse_normal(graph, a, result);
-    default:
-        return false;
+    case OP_OR: return simplify_logic(graph, operation == OP_AND, a, b, result);
+    case OP_INVERSE_NORMAL: return simplify_inverse_normal(graph, a, result);
+    default: return false;
     }
 }
 

@@ -25,8 +25,7 @@ static void add_step(Builder *builder, Term term) {
     if (node->mark < formula->steps.count && formula->steps.items[node->mark].id == id)
         return;
     node->mark = (uint32_t)formula->steps.count;
-    PUSH(builder->graph->arena, builder->formula->steps,
-             (Step){.id = id, .node = *node});
+    PUSH(builder->graph->arena, builder->formula->steps, (Step){.id = id, .node = *node});
 }
 
 static void add_operands(Builder *builder, size_t from) {
@@ -65,7 +64,8 @@ static int compare_steps(const void *left, const void *right) {
 static Term renumber(const Builder *builder, Term term) {
     if (is_constant(term))
         return term;
-    const Step wanted = {.id = term_node(term), .node = *graph_node(builder->graph, term_node(term))};
+    const Step wanted = {.id = term_node(term),
+                         .node = *graph_node(builder->graph, term_node(term))};
     const Step *steps = builder->formula->steps.items;
     const Step *found =
         bsearch(&wanted, steps, builder->formula->steps.count, sizeof *steps, compare_steps);
@@ -122,7 +122,8 @@ double formula_evaluate(const Formula *formula, const double *inputs, double *gr
         double operands[MAX_OPERANDS] = {0};
         for (unsigned k = 0; k < node->operand_count; k++)
             operands[k] = read_term(node->operands[k], values);
-        values[i] = node->kind == NODE_INPUT ? inputs[i] : operation_apply(node->operation, operands);
+        values[i] =
+            node->kind == NODE_INPUT ? inputs[i] : operation_apply(node->operation, operands);
     }
     pull_back(formula, values, values + count);
     for (size_t i = 0; i < formula->inputs.count; i++)

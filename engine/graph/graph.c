@@ -137,8 +137,8 @@ Term graph_look_up(Graph *graph, const Table *table, Term index) {
 }
 
 Term graph_blank(Graph *graph, size_t size) {
-    return graph_intern(graph,
-                        (Node){.kind = NODE_BLANK, .cells = (uint32_t)size, .payload.number = size});
+    return graph_intern(
+        graph, (Node){.kind = NODE_BLANK, .cells = (uint32_t)size, .payload.number = size});
 }
 
 Term graph_load(Graph *graph, Term array, Term index) {

@@ -35,44 +35,30 @@ static Term of_one_operand(Graph *graph, Operation operation, Term x, Term y) {
     const double two_over_root_pi = 1.1283791670955125739;
     const double root_two_pi = 2.5066282746310005024;
     switch (operation) {
-    case OP_NEGATE:
-        return constant(-1);
+    case OP_NEGATE: return constant(-1);
     case OP_ABS:
         return term_where(graph, APPLY(graph, OP_LESS, x, constant(0)), constant(-1), constant(1));
     case OP_FLOOR:
-    case OP_CEIL:
-        return constant(0);
-    case OP_SQRT:
-        return term_divide(graph, constant(0.5), y);
-    case OP_EXP:
-        return y;
-    case OP_LOG:
-        return reciprocal(graph, x);
-    case OP_EXPM1:
-        return APPLY(graph, OP_EXP, x);
-    case OP_LOG1P:
-        return reciprocal(graph, term_add(graph, x, constant(1)));
-    case OP_SIN:
-        return APPLY(graph, OP_COS, x);
-    case OP_COS:
-        return negated(graph, APPLY(graph, OP_SIN, x));
-    case OP_TAN:
-        return APPLY(graph, OP_FMA, y, y, constant(1));
+    case OP_CEIL: return constant(0);
+    case OP_SQRT: return term_divide(graph, constant(0.5), y);
+    case OP_EXP: return y;
+    case OP_LOG: return reciprocal(graph, x);
+    case OP_EXPM1: return APPLY(graph, OP_EXP, x);
+    case OP_LOG1P: return reciprocal(graph, term_add(graph, x, constant(1)));
+    case OP_SIN: return APPLY(graph, OP_COS, x);
+    case OP_COS: return negated(graph, APPLY(graph, OP_SIN, x));
+    case OP_TAN: return APPLY(graph, OP_FMA, y, y, constant(1));
     case OP_ASIN:
     case OP_ACOS:
         return term_divide(graph, constant(operation == OP_ASIN ? 1 : -1),
                            APPLY(graph, OP_SQRT, one_minus_square(graph, x)));
-    case OP_ATAN:
-        return reciprocal(graph, APPLY(graph, OP_FMA, x, x, constant(1)));
-    case OP_TANH:
-        return one_minus_square(graph, y);
+    case OP_ATAN: return reciprocal(graph, APPLY(graph, OP_FMA, x, x, constant(1)));
+    case OP_TANH: return one_minus_square(graph, y);
     case OP_ERF:
     case OP_ERFC:
         return bell(graph, operation == OP_ERF ? two_over_root_pi : -two_over_root_pi, -1, x);
-    case OP_INVERSE_NORMAL:
-        return bell(graph, root_two_pi, 0.5, y);
-    default:
-        return central_difference(graph, operation, (Term[MAX_OPERANDS]){x}, 0);
+    case OP_INVERSE_NORMAL: return bell(graph, root_two_pi, 0.5, y);
+    default: return central_difference(graph, operation, (Term[MAX_OPERANDS]){x}, 0);
     }
 }
 
@@ -90,26 +76,19 @@ Term partial_derivative(Graph *graph, Term result, unsigned k) {
     if (is_test(graph, result))
         return constant(0);
     switch (node->operation) {
-    case OP_ADD:
-        return constant(1);
-    case OP_SUBTRACT:
-        return constant(k ? -1 : 1);
+    case OP_ADD: return constant(1);
+    case OP_SUBTRACT: return constant(k ? -1 : 1);
     case OP_MULTIPLY:
-    case OP_FMA:
-        return k == 2 ? constant(1) : x[1 - k];
-    case OP_DIVIDE:
-        return term_divide(graph, k ? negated(graph, result) : constant(1), x[1]);
-    case OP_MIN:
-        return either(graph, APPLY(graph, OP_LESS, x[0], x[1]), k == 0);
-    case OP_MAX:
-        return either(graph, APPLY(graph, OP_LESS, x[1], x[0]), k == 0);
-    case OP_WHERE:
-        return k ? either(graph, x[0], k == 1) : constant(0);
+    case OP_FMA: return k == 2 ? constant(1) : x[1 - k];
+    case OP_DIVIDE: return term_divide(graph, k ? negated(graph, result) : constant(1), x[1]);
+    case OP_MIN: return either(graph, APPLY(graph, OP_LESS, x[0], x[1]), k == 0);
+    case OP_MAX: return either(graph, APPLY(graph, OP_LESS, x[1], x[0]), k == 0);
+    case OP_WHERE: return k ? either(graph, x[0], k == 1) : constant(0);
     case OP_POW:
         return k ? term_multiply(graph, result, APPLY(graph, OP_LOG, x[0]))
-                 : term_multiply(graph, x[1],
-                                 APPLY(graph, OP_POW, x[0], term_subtract(graph, x[1], constant(1))));
-    default:
-        return central_difference(graph, node->operation, x, k);
+                 : term_multiply(
+                       graph, x[1],
+                       APPLY(graph, OP_POW, x[0], term_subtract(graph, x[1], constant(1))));
+    default: return central_difference(graph, node->operation, x, k);
     }
 }

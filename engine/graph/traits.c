@@ -18,14 +18,10 @@ static bool keeps_indicators(const Node *node, const Traits *traits) {
     switch (node->operation) {
     case OP_MULTIPLY:
     case OP_MIN:
-    case OP_MAX:
-        return a && b;
-    case OP_SUBTRACT:
-        return term_value(node->operands[0]) == 1 && b;
-    case OP_WHERE:
-        return b && term_traits(traits, node->operands[2]).indicator;
-    default:
-        return false;
+    case OP_MAX: return a && b;
+    case OP_SUBTRACT: return term_value(node->operands[0]) == 1 && b;
+    case OP_WHERE: return b && term_traits(traits, node->operands[2]).indicator;
+    default: return false;
     }
 }
 
@@ -46,20 +42,16 @@ static Traits node_traits(const Graph *graph, NodeId id, const Traits *traits) {
         return (Traits){operands.fixed,
                         is_test(graph, node_term(id)) || keeps_indicators(node, traits)};
     case NODE_CARRY:
-    case NODE_RESULT:
-        return carry_traits(node->payload.pointer, traits);
+    case NODE_RESULT: return carry_traits(node->payload.pointer, traits);
     case NODE_IMPORT:
-    case NODE_BLANK:
-        return operands;
+    case NODE_BLANK: return operands;
     case NODE_LOAD:
         return (Traits){operands.fixed, term_traits(traits, node->operands[0]).indicator};
     case NODE_STORE:
         return (Traits){operands.fixed, term_traits(traits, node->operands[0]).indicator &&
                                             term_traits(traits, node->operands[2]).indicator};
-    case NODE_LOOK_UP:
-        return (Traits){.fixed = operands.fixed};
-    default:
-        return (Traits){0};
+    case NODE_LOOK_UP: return (Traits){.fixed = operands.fixed};
+    default: return (Traits){0};
     }
 }
 

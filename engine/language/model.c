@@ -43,7 +43,8 @@ static bool is_new(Loader *loader, const char *path) {
     char resolved[PATH_MAX];
     const char *key = realpath(path, resolved) ? resolved : path;
     const size_t known = loader->paths.list.count;
-    return names_add(loader->arena, &loader->paths, arena_format(loader->arena, "%s", key)) == known;
+    return names_add(loader->arena, &loader->paths, arena_format(loader->arena, "%s", key)) ==
+           known;
 }
 
 static void load(Loader *loader, const Definition *file) {

@@ -39,9 +39,10 @@ static Expression *make(Parser *parser, ExpressionKind kind, Place place) {
 
 static void add_part(Parser *parser, Expression *whole, const Expression *part) {
     if (part->height >= MAX_HEIGHT)
-        refuse(parser->arena, whole->place,
-               "the expression is too long: the limit is %d operations in a row; use sum() or a loop",
-               MAX_HEIGHT);
+        refuse(
+            parser->arena, whole->place,
+            "the expression is too long: the limit is %d operations in a row; use sum() or a loop",
+            MAX_HEIGHT);
     if (part->height >= whole->height)
         whole->height = part->height + 1;
     PUSH(parser->arena, whole->parts, part);
@@ -101,8 +102,8 @@ static const Expression *parse_lambda(Parser *parser) {
     Expression *expression = make(parser, EXPRESSION_LAMBDA, parser_place(parser));
     Definition *outer = parser->definition;
     Definition *lambda = NEW(parser->arena, Definition, 1);
-    *lambda = (Definition){
-        .kind = DEFINITION_LAMBDA, .name = "the function", .place = expression->place};
+    *lambda =
+        (Definition){.kind = DEFINITION_LAMBDA, .name = "the function", .place = expression->place};
     parser->definition = lambda;
     for (; !parser_accept(parser, "->"); parser->next++)
         if (parser->next->kind == TOKEN_NAME)

@@ -94,7 +94,8 @@ static void list_pairs(Plan *plan) {
                    target->label);
         for (size_t b = 0; b < target->column_count; b++)
             for (size_t a = 0; a < b; a++)
-                PUSH(&plan->arena, plan->pairs, (ColumnPair){target->columns[a], target->columns[b]});
+                PUSH(&plan->arena, plan->pairs,
+                     (ColumnPair){target->columns[a], target->columns[b]});
     }
     if (!plan->pairs.count)
         return;
@@ -110,7 +111,8 @@ static void list_pairs(Plan *plan) {
 static void outline(Plan *plan) {
     const Program *program = plan->program;
     const char *sentence = arena_format(
-        &plan->arena, "The model compiles to %zu instructions, on %zu values for each of %zu lanes.",
+        &plan->arena,
+        "The model compiles to %zu instructions, on %zu values for each of %zu lanes.",
         program->instruction_count, program->slot_count + program->cell_count, program->tile_lanes);
     PUSH(&plan->arena, plan->outline, sentence);
 }

@@ -103,20 +103,12 @@ static void run_record(const Machine *machine, const Instruction *instruction) {
 
 static Outcome run_rare(Machine *machine, const Instruction *instruction, Lanes *lanes) {
     switch (instruction->kind) {
-    case NODE_LOOP:
-        return run_loop(machine, instruction->payload.pointer, lanes);
-    case NODE_CHECK:
-        return run_check(machine, instruction, lanes);
+    case NODE_LOOP: return run_loop(machine, instruction->payload.pointer, lanes);
+    case NODE_CHECK: return run_check(machine, instruction, lanes);
     case NODE_UNIFORM:
-    case NODE_NORMAL:
-        run_draw(machine, instruction, lanes);
-        break;
-    case NODE_LOOK_UP:
-        run_look_up(machine, instruction, lanes->count);
-        break;
-    case NODE_RECORD:
-        run_record(machine, instruction);
-        break;
+    case NODE_NORMAL: run_draw(machine, instruction, lanes); break;
+    case NODE_LOOK_UP: run_look_up(machine, instruction, lanes->count); break;
+    case NODE_RECORD: run_record(machine, instruction); break;
     case NODE_OUTPUT:
         copy_lanes(machine->tile.outputs + instruction->payload.number * machine->tile.stride,
                    input(machine, instruction, 0), lanes->count);

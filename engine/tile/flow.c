@@ -97,9 +97,9 @@ static void link_members(Linker *linker, const NodeIds *members) {
             need(linker, node_term(checks.items[checks.count - 1]));
         if (node->kind == NODE_CHECK)
             PUSH(flow->graph->arena, checks, id);
-        flow->links[id].needs = (Edges){
-            arena_copy(flow->graph->arena, linker->needs.items, linker->needs.count, sizeof(NodeId)),
-            (uint32_t)linker->needs.count};
+        flow->links[id].needs = (Edges){arena_copy(flow->graph->arena, linker->needs.items,
+                                                   linker->needs.count, sizeof(NodeId)),
+                                        (uint32_t)linker->needs.count};
     }
 }
 

@@ -61,8 +61,8 @@ static void plan_exodus(const Verdicts *again, size_t count, Exodus *exodus) {
     exodus->leaver_count = list_lanes(bits, again->words, exodus->leavers);
     const size_t staying = count - exodus->leaver_count;
     for (size_t word = 0; word < again->words; word++)
-        bits[word] =
-            again->truths[word] & (staying > 64 * word ? ~lanes_in_word(staying, word) : UINT64_MAX);
+        bits[word] = again->truths[word] &
+                     (staying > 64 * word ? ~lanes_in_word(staying, word) : UINT64_MAX);
     exodus->filler_count = list_lanes(bits, again->words, exodus->fillers);
 }
 

@@ -36,8 +36,9 @@ static size_t find_named(Tracer *tracer, const Definition *definition, const Exp
     Nearest nearest = {.wanted = named->name};
     for (size_t i = 0; i < definition->arguments.count; i++)
         nearest_offer(&nearest, name_at(definition, i));
-    trace_refuse(tracer, named->place, "%s has no argument '%s'%s", signature_of(tracer, definition),
-                 named->name, nearest_hint(tracer->arena, &nearest));
+    trace_refuse(tracer, named->place, "%s has no argument '%s'%s",
+                 signature_of(tracer, definition), named->name,
+                 nearest_hint(tracer->arena, &nearest));
 }
 
 static void place_given(Tracer *tracer, const Call *call, const Definition *definition,
@@ -53,7 +54,8 @@ static void place_given(Tracer *tracer, const Call *call, const Definition *defi
         } else if (by_name) {
             trace_refuse(tracer, place, "after a named argument, the rest must be named too");
         } else if (k >= definition->arguments.count) {
-            trace_refuse(tracer, place, "too many arguments for %s", signature_of(tracer, definition));
+            trace_refuse(tracer, place, "too many arguments for %s",
+                         signature_of(tracer, definition));
         } else if (has_alternative(definition, k)) {
             refuse_alternatives(tracer, place, definition, k);
         }
@@ -78,7 +80,8 @@ Value *match_arguments(Tracer *tracer, const Call *call, const Definition *defin
         }
         const size_t rank = rank_of(matched[k]);
         const bool broadcasts = definition->kind == DEFINITION_LAW || call->on_a_law;
-        if (given && argument->rank && (broadcasts ? rank < argument->rank : rank != argument->rank))
+        if (given && argument->rank &&
+            (broadcasts ? rank < argument->rank : rank != argument->rank))
             trace_refuse(tracer, call->place, "%s: %s must be an array of %s, but it is %s",
                          definition->name, name_at(definition, k),
                          argument->rank > 1 ? "rows" : "numbers", describe(tracer, matched[k]));

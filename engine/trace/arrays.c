@@ -12,7 +12,8 @@ static Value array_argument(Tracer *tracer, const Call *call, size_t k) {
 
 static Terms vector_argument(Tracer *tracer, const Call *call) {
     if (rank_of(array_argument(tracer, call, 0)) != 1)
-        trace_refuse(tracer, call->place, "%s needs an array of numbers, not of arrays", call->name);
+        trace_refuse(tracer, call->place, "%s needs an array of numbers, not of arrays",
+                     call->name);
     return flatten(tracer, call->values[0], call->place);
 }
 

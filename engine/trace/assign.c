@@ -27,7 +27,8 @@ static Array *writable(Tracer *tracer, Value *location, unsigned born, const Sub
     const Array *old = location->kind == VALUE_ARRAY ? location->array : &empty;
     const double at = term_value(subscript->at);
     const bool grows = old->growing && at > (double)old->count;
-    const size_t length = grows ? size_of(tracer, constant_value(at), subscript->place) : old->count;
+    const size_t length =
+        grows ? size_of(tracer, constant_value(at), subscript->place) : old->count;
     if (old == &empty || !location->owner || old->shared || length > old->capacity)
         set_value(tracer, location, born, private_copy(tracer, old, length, subscript->place));
     tracer->growths += grows;
@@ -116,8 +117,9 @@ static void write_ranges(Tracer *tracer, Subscripts *target, size_t axis, Value 
     }
     const Subscript range = target->items[axis];
     if (is_array(value) && length_of(value) != range.count)
-        trace_refuse(tracer, range.place, "the sizes differ: this range has %zu elements, and gets %s",
-                     range.count, describe(tracer, value));
+        trace_refuse(tracer, range.place,
+                     "the sizes differ: this range has %zu elements, and gets %s", range.count,
+                     describe(tracer, value));
     for (size_t i = 0; i < range.count; i++) {
         target->items[axis].at = constant(term_value(range.at) + (double)i);
         write_ranges(tracer, target, axis + 1,

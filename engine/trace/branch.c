@@ -61,12 +61,14 @@ static Value choose(Tracer *tracer, Term condition, Value a, Value b) {
     return unusable("differs between the branches of a random if in more than its numbers");
 }
 
-static Value merge(Tracer *tracer, Term condition, const Change *change, const Outcome outcomes[2]) {
+static Value merge(Tracer *tracer, Term condition, const Change *change,
+                   const Outcome outcomes[2]) {
     const Frame *frame = tracer->frame;
     for (size_t arm = 0; arm < 2; arm++) {
-        const bool irrelevant = change->location == &frame->result
-                                    ? change->outcomes[arm].kind == VALUE_UNSET
-                                    : outcomes[arm].returned && change->location != &frame->returned;
+        const bool irrelevant =
+            change->location == &frame->result
+                ? change->outcomes[arm].kind == VALUE_UNSET
+                : outcomes[arm].returned && change->location != &frame->returned;
         if (irrelevant)
             return change->outcomes[1 - arm];
     }
@@ -78,9 +80,11 @@ typedef LIST(Change) Changes;
 static void list_changes(Tracer *tracer, const Outcome *outcome, size_t arm, Changes *changes) {
     for (size_t i = outcome->writes.count; i-- > 0;) {
         Value *location = outcome->writes.items[i].location;
-        if (location->mark >= changes->count || changes->items[location->mark].location != location) {
+        if (location->mark >= changes->count ||
+            changes->items[location->mark].location != location) {
             location->mark = (uint32_t)changes->count;
-            PUSH(tracer->arena, *changes, (Change){location, outcome->writes.items[i].born, {*location, *location}});
+            PUSH(tracer->arena, *changes,
+                 (Change){location, outcome->writes.items[i].born, {*location, *location}});
         }
         changes->items[location->mark].outcomes[arm] = outcome->writes.items[i].value;
     }

@@ -54,6 +54,7 @@ static Value apply_to_numbers(Tracer *tracer, const Value *values, Place place,
 }
 
 Value apply_operation(Tracer *tracer, Operation operation, const Value *operands, Place place) {
-    const Broadcast how = {apply_to_numbers, &operation, NULL, operation_operands(operation), place};
+    const Broadcast how = {apply_to_numbers, &operation, NULL, operation_operands(operation),
+                           place};
     return broadcast(tracer, &how, operands);
 }

@@ -48,7 +48,8 @@ static _Noreturn void refuse_unknown(Tracer *tracer, const Call *call) {
                  nearest.best ? nearest_hint(tracer->arena, &nearest) : "; see `buffon list`");
 }
 
-static Value run_definition(Tracer *tracer, Function function, const Value *arguments, Place place) {
+static Value run_definition(Tracer *tracer, Function function, const Value *arguments,
+                            Place place) {
     const Definition *definition = function.definition;
     Frame *frame = tracer->frame = frame_create(tracer, definition, function.parent, place);
     const bool is_law = definition->kind == DEFINITION_LAW;
@@ -100,8 +101,8 @@ static Value call_definition(Tracer *tracer, const Call *call) {
         ranks[k] = k < first ? 0 : definition->arguments.items[k - first].rank;
         values[k] = k < first ? call->values[0] : matched[k - first];
     }
-    const Broadcast how = {first ? run_member : run_law, first ? (const void *)call : &call->function,
-                           ranks, count, call->place};
+    const Broadcast how = {first ? run_member : run_law,
+                           first ? (const void *)call : &call->function, ranks, count, call->place};
     return broadcast(tracer, &how, values);
 }
 
@@ -120,12 +121,14 @@ static Value call_builtin(Tracer *tracer, const Call *call) {
 
 Value make_call(Tracer *tracer, const Call *call) {
     const Function *function = &call->function;
-    if (!call->drawing && (function->builtin ? function->builtin->draws : function->definition->draws))
+    if (!call->drawing &&
+        (function->builtin ? function->builtin->draws : function->definition->draws))
         trace_refuse(tracer, call->place,
                      "%s draws random numbers, so receive its result with ~, as in X ~ %s(...)",
                      call->name, call->name);
     descend(tracer, call->place);
-    const Value value = function->builtin ? call_builtin(tracer, call) : call_definition(tracer, call);
+    const Value value =
+        function->builtin ? call_builtin(tracer, call) : call_definition(tracer, call);
     tracer->depth--;
     return value;
 }
@@ -138,7 +141,8 @@ static void resolve_on_law(Tracer *tracer, Call *call, bool library) {
     Value law = call->values[0];
     while (law.kind == VALUE_ARRAY)
         law = law.array->items[0];
-    trace_refuse(tracer, call->place, "the law %s has no '%s'", law.law->definition->name, call->name);
+    trace_refuse(tracer, call->place, "the law %s has no '%s'", law.law->definition->name,
+                 call->name);
 }
 
 Value call_on_law(Tracer *tracer, const char *name, Value *values, size_t count, Place place) {
@@ -158,7 +162,8 @@ static Value evaluate_argument(Tracer *tracer, const Call *call, size_t i) {
     if (!builtin || builtin->operation != OP_WHERE || i == 0 || call->values->kind != VALUE_NUMBER)
         return evaluate_lazily(tracer, spelling);
     const Term condition = call->values->number;
-    return evaluate_under(tracer, i == 1 ? condition : term_not(tracer->graph, condition), spelling);
+    return evaluate_under(tracer, i == 1 ? condition : term_not(tracer->graph, condition),
+                          spelling);
 }
 
 Call prepare_call(Tracer *tracer, const Expression *expression) {

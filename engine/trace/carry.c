@@ -89,7 +89,8 @@ Carries *carries_open(Tracer *tracer, const Statement *loop, Term entry, Turns t
         if (!variable->name)
             continue;
         const Value before = variable_value(frame, variable->name);
-        variable->current = map_numbers(tracer, in_best_form(tracer, variable, before), start_carry);
+        variable->current =
+            map_numbers(tracer, in_best_form(tracer, variable, before), start_carry);
         set_variable(tracer, i, before.kind == VALUE_UNSET ? before : variable->current);
     }
     set_value(tracer, &frame->result, frame->born, (Value){0});
@@ -147,7 +148,8 @@ void carries_close(Tracer *tracer, Carries *carries, Term again) {
     tracer->log_weight = carries->log_weight->result;
     for (size_t i = 0; i < count; i++)
         if (carries->variables[i].name)
-            set_variable(tracer, i, map_numbers(tracer, carries->variables[i].current, finish_carry));
+            set_variable(tracer, i,
+                         map_numbers(tracer, carries->variables[i].current, finish_carry));
     if (returns) {
         set_value(tracer, &frame->result, frame->born, map_numbers(tracer, result, finish_carry));
         set_value(tracer, &frame->returned, frame->born,

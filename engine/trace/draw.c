@@ -66,7 +66,8 @@ static Value regroup(Tracer *tracer, Value drawn, Place place) {
 }
 
 // A range is filled by as many draws, unless one draw gives an array: that must then fit the range.
-static Value draw_ranges(Tracer *tracer, const Origin *origin, const Subscripts *target, size_t axis) {
+static Value draw_ranges(Tracer *tracer, const Origin *origin, const Subscripts *target,
+                         size_t axis) {
     while (axis < target->count && !target->items[axis].range)
         axis++;
     if (axis == target->count)

@@ -108,26 +108,16 @@ static Value evaluate_operation(Tracer *tracer, const Expression *expression) {
 
 static Value evaluate_kind(Tracer *tracer, const Expression *expression) {
     switch (expression->kind) {
-    case EXPRESSION_NUMBER:
-        return constant_value(expression->number);
-    case EXPRESSION_TEXT:
-        return (Value){.kind = VALUE_TEXT, .text = expression->name};
-    case EXPRESSION_NAME:
-        return evaluate_name(tracer, expression);
-    case EXPRESSION_FIELD:
-        return evaluate_field(tracer, expression);
-    case EXPRESSION_ARRAY:
-        return evaluate_array(tracer, expression);
-    case EXPRESSION_INDEX:
-        return evaluate_index(tracer, expression);
-    case EXPRESSION_CALL:
-        return evaluate_call(tracer, expression);
-    case EXPRESSION_OPERATION:
-        return evaluate_operation(tracer, expression);
-    case EXPRESSION_LAMBDA:
-        return evaluate_lambda(tracer, expression->lambda);
-    default:
-        return evaluate_lazily(tracer, expression->parts.items[0]); // a named argument
+    case EXPRESSION_NUMBER: return constant_value(expression->number);
+    case EXPRESSION_TEXT: return (Value){.kind = VALUE_TEXT, .text = expression->name};
+    case EXPRESSION_NAME: return evaluate_name(tracer, expression);
+    case EXPRESSION_FIELD: return evaluate_field(tracer, expression);
+    case EXPRESSION_ARRAY: return evaluate_array(tracer, expression);
+    case EXPRESSION_INDEX: return evaluate_index(tracer, expression);
+    case EXPRESSION_CALL: return evaluate_call(tracer, expression);
+    case EXPRESSION_OPERATION: return evaluate_operation(tracer, expression);
+    case EXPRESSION_LAMBDA: return evaluate_lambda(tracer, expression->lambda);
+    default: return evaluate_lazily(tracer, expression->parts.items[0]); // a named argument
     }
 }
 

@@ -91,12 +91,12 @@ static void read_bounds(Tracer *tracer, Looping *loop) {
 }
 
 void run_loop_statement(Tracer *tracer, const Statement *statement) {
-    Looping loop = {.statement = statement,
-                    .turns = {user_place(tracer, statement->place), ++tracer->nesting, 0,
-                              tracer->max_turns},
-                    .address = tracer->address,
-                    .work = tracer->graph->work,
-                    .steps = tracer->steps};
+    Looping loop = {
+        .statement = statement,
+        .turns = {user_place(tracer, statement->place), ++tracer->nesting, 0, tracer->max_turns},
+        .address = tracer->address,
+        .work = tracer->graph->work,
+        .steps = tracer->steps};
     if (is_counted(&loop))
         read_bounds(tracer, &loop);
     for (; can_unroll(tracer, &loop); loop.turns.first_turn++) {

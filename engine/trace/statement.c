@@ -85,7 +85,8 @@ static void run_require(Tracer *tracer, const Statement *statement) {
     const Terms conditions =
         flatten(tracer, evaluate(tracer, statement->value), statement->value->place);
     const Expression *subject = subject_of(tracer, statement->value);
-    const bool shown = subject && (!tracer->frame->library || strstr(statement->text, subject->name));
+    const bool shown =
+        subject && (!tracer->frame->library || strstr(statement->text, subject->name));
     const Check check = {statement->place, statement->text, shown ? subject->name : NULL, false};
     for (size_t i = 0; i < conditions.count; i++)
         demand(tracer, conditions.items[i], check,
@@ -116,31 +117,15 @@ static void run_observe(Tracer *tracer, const Statement *statement) {
 static void run_statement(Tracer *tracer, const Statement *statement) {
     switch (statement->kind) {
     case STATEMENT_ASSIGN:
-    case STATEMENT_UPDATE:
-        run_assignment(tracer, statement);
-        break;
-    case STATEMENT_DRAW:
-        run_draw_statement(tracer, statement);
-        break;
-    case STATEMENT_IF:
-        run_if(tracer, statement);
-        break;
+    case STATEMENT_UPDATE: run_assignment(tracer, statement); break;
+    case STATEMENT_DRAW: run_draw_statement(tracer, statement); break;
+    case STATEMENT_IF: run_if(tracer, statement); break;
     case STATEMENT_FOR:
-    case STATEMENT_WHILE:
-        run_loop_statement(tracer, statement);
-        break;
-    case STATEMENT_RETURN:
-        run_return(tracer, statement);
-        break;
-    case STATEMENT_REQUIRE:
-        run_require(tracer, statement);
-        break;
-    case STATEMENT_WARN:
-        names_add(tracer->arena, &tracer->warnings, statement->text);
-        break;
-    case STATEMENT_OBSERVE:
-        run_observe(tracer, statement);
-        break;
+    case STATEMENT_WHILE: run_loop_statement(tracer, statement); break;
+    case STATEMENT_RETURN: run_return(tracer, statement); break;
+    case STATEMENT_REQUIRE: run_require(tracer, statement); break;
+    case STATEMENT_WARN: names_add(tracer->arena, &tracer->warnings, statement->text); break;
+    case STATEMENT_OBSERVE: run_observe(tracer, statement); break;
     case STATEMENT_FACTOR:
         weigh(tracer, evaluate(tracer, statement->value), statement->place);
         break;

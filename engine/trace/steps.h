@@ -60,7 +60,8 @@ static inline Value unusable(const char *reason) {
 
 // statement.c
 void run_block(Tracer *tracer, const Block *block);
-void assign_results(Tracer *tracer, const Statement *statement, const Subscripts *first, Value value);
+void assign_results(Tracer *tracer, const Statement *statement, const Subscripts *first,
+                    Value value);
 
 // loop.c
 void run_loop_statement(Tracer *tracer, const Statement *statement);

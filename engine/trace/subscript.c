@@ -62,7 +62,8 @@ Term flat_index(Tracer *tracer, const Subscript *subscripts, size_t count, Shape
     for (size_t k = 0; k < count; k++) {
         if (!shape->rank)
             trace_refuse(tracer, subscripts[k].place, "too many indices for this array");
-        const Term at = checked_index(tracer, subscripts[k].at, shape->sizes[0], subscripts[k].place);
+        const Term at =
+            checked_index(tracer, subscripts[k].at, shape->sizes[0], subscripts[k].place);
         shape->rank--;
         memmove(shape->sizes, shape->sizes + 1, shape->rank * sizeof *shape->sizes);
         const double stride = (double)shape_count(shape);
@@ -118,7 +119,8 @@ static Term fetch(Graph *graph, const Gather *gather, Term index) {
     return found;
 }
 
-static Value read_at_random(Tracer *tracer, Value array, const Subscript *subscripts, size_t count) {
+static Value read_at_random(Tracer *tracer, Value array, const Subscript *subscripts,
+                            size_t count) {
     size_t single = 0;
     while (single < count && !subscripts[single].range)
         single++;
@@ -127,7 +129,8 @@ static Value read_at_random(Tracer *tracer, Value array, const Subscript *subscr
     const Term first = flat_index(tracer, subscripts, single, &shape);
     Term *terms = NEW(tracer->arena, Term, shape_count(&shape));
     for (size_t i = 0; i < shape_count(&shape); i++)
-        terms[i] = fetch(tracer->graph, &gather, term_add(tracer->graph, first, constant((double)i)));
+        terms[i] =
+            fetch(tracer->graph, &gather, term_add(tracer->graph, first, constant((double)i)));
     return read_elements(tracer, unflatten(tracer, &shape, terms), subscripts + single,
                          count - single);
 }

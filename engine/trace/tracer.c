@@ -77,9 +77,9 @@ static Check blame(Tracer *tracer, Check check) {
     const Frame *entry = library_entry(tracer);
     if (entry) {
         const bool member = entry->parent && entry->parent->definition->kind == DEFINITION_LAW;
-        check.message = arena_format(tracer->arena, "%s: %s",
-                                     (member ? entry->parent : entry)->definition->name,
-                                     check.message);
+        check.message =
+            arena_format(tracer->arena, "%s: %s",
+                         (member ? entry->parent : entry)->definition->name, check.message);
         check.place = entry->call;
     }
     return check;
@@ -116,8 +116,7 @@ void refuse_unset(Tracer *tracer, const Frame *frame, const char *name, Place pl
 // A bad argument of a law is a fault of the job even where the draw is seldom reached.
 static bool is_sure_to_run(const Tracer *tracer) {
     const Frame *entry = library_entry(tracer);
-    if (entry && same_term(entry->mask, tracer->mask) &&
-        entry->loop == tracer->graph->current)
+    if (entry && same_term(entry->mask, tracer->mask) && entry->loop == tracer->graph->current)
         return true;
     return term_value(tracer->mask) == 1 && !tracer->graph->current->parent;
 }
@@ -145,17 +144,19 @@ void spend(Tracer *tracer, size_t steps, Place place) {
     if (place.source && !place.source->library)
         tracer->graph->place = place;
     if (tracer->steps > MAX_STEPS || tracer->arena->size >> 20U > MAX_MEGABYTES)
-        refuse(tracer->arena, tracer->graph->place,
-               "the model is too large: writing out its arrays, loops and calls passes the limit of "
-               "40,000,000 steps or %d MiB",
-               MAX_MEGABYTES);
+        refuse(
+            tracer->arena, tracer->graph->place,
+            "the model is too large: writing out its arrays, loops and calls passes the limit of "
+            "40,000,000 steps or %d MiB",
+            MAX_MEGABYTES);
 }
 
 void descend(Tracer *tracer, Place place) {
     spend(tracer, 1, place);
     if (++tracer->depth > MAX_DEPTH)
-        trace_refuse(tracer, place,
-                     "calls nest beyond the limit of %d levels; a def may call itself only as often "
-                     "as is known before the run",
-                     MAX_DEPTH);
+        trace_refuse(
+            tracer, place,
+            "calls nest beyond the limit of %d levels; a def may call itself only as often "
+            "as is known before the run",
+            MAX_DEPTH);
 }

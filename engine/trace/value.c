@@ -35,22 +35,16 @@ size_t length_of(Value array) {
 
 const char *describe(Tracer *tracer, Value value) {
     switch (value.kind) {
-    case VALUE_NUMBER:
-        return "a number";
-    case VALUE_TEXT:
-        return "a text";
+    case VALUE_NUMBER: return "a number";
+    case VALUE_TEXT: return "a text";
     case VALUE_ARRAY:
     case VALUE_STORED:
         return arena_format(tracer->arena, "an array of %zu%s", length_of(value),
                             rank_of(value) > 1 ? " arrays" : "");
-    case VALUE_RESULTS:
-        return "several results";
-    case VALUE_LAW:
-        return "a law; draw from it with ~ first";
-    case VALUE_FUNCTION:
-        return "the name of a function, and no variable of that name is set";
-    default:
-        return "nothing";
+    case VALUE_RESULTS: return "several results";
+    case VALUE_LAW: return "a law; draw from it with ~ first";
+    case VALUE_FUNCTION: return "the name of a function, and no variable of that name is set";
+    default: return "nothing";
     }
 }
 
@@ -85,7 +79,8 @@ static void check_shape(Tracer *tracer, Value value, const Shape *shape, size_t 
         return;
     }
     value = unpack(tracer, usable(tracer, value, place));
-    if (axis == shape->rank || value.kind != VALUE_ARRAY || value.array->count != shape->sizes[axis])
+    if (axis == shape->rank || value.kind != VALUE_ARRAY ||
+        value.array->count != shape->sizes[axis])
         trace_refuse(tracer, place, "the rows of this array differ in size");
     for (size_t i = 0; i < value.array->count; i++)
         check_shape(tracer, value.array->items[i], shape, axis + 1, place);
