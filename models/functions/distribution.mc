@@ -21,8 +21,13 @@ def quantile(law, p) {
     return invert(law, log(p), log1p(-p))
 }
 
+# the quantile at u strictly between 0 and 1, by the fastest means that the law has
+def from_unit(law, u) {
+    return invert(law, log(u), log(1 - u))
+}
+
 # one draw, by inversion; X ~ law calls it
 def sample(law) {
     U ~ unit()
-    return invert(law, log(U), log(1 - U))
+    return from_unit(law, U)
 }

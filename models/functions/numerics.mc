@@ -1,0 +1,47 @@
+# Small tools that the laws share.
+
+# f(x) in the lanes that need it, and `value` in the others. These pay nothing for what depends on
+# x: a loop packs its lanes, but leaves outside it whatever its turns do not change.
+def _patch(value, needed, f, x) {
+    open = needed
+    while open {
+        x = f(x)
+        open = 0
+    }
+    return where(needed, x, value)
+}
+
+def _finite(x) { return abs(x) < inf }
+def _positive(x) { return x > 0 and x < inf }
+def _whole(x) { return x == floor(x) }
+def _clamp(x, low, high) { return min(max(x, low), high) }
+
+# a * b, where 0 * inf is 0.
+def _times(a, b) { return where(a == 0 or b == 0, 0, a * b) }
+
+# log(exp(a) + exp(b))
+def _log_add(a, b) {
+    top = max(a, b)
+    return where(_finite(top), top + log1p(exp(min(a, b) - top)), top)
+}
+
+# log(exp(a) - exp(b)), and -inf where b >= a.
+def _log_subtract(a, b) { return where(b >= a, -inf, a + _log_complement(b - a)) }
+
+# log(1 - exp(x)) for x <= 0, as log1mexp but vectorised.
+def _log_complement(x) { return where(x > -log(2), log(-expm1(x)), log1p(-exp(x))) }
+
+# log(p), given both p and 1 - p.
+def _log_of(p, rest) { return where(p < 0.5, log(p), log1p(-rest)) }
+
+# log(1 - p), from the more accurate of log(p) and log(1 - p).
+def _log_rest(logp, logq) { return where(logp < logq, log1p(-exp(logp)), logq) }
+
+# log(sum(exp(a))), without overflow
+def log_sum_exp(a) {
+    top = max(a)
+    return where(_finite(top), top + log(sum(exp(a - top))), top)
+}
+
+# How many of the rising numbers lie below x.
+def _count_below(rising[], x) { return sum(rising < x) }

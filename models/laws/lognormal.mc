@@ -1,0 +1,15 @@
+# exp(X), for X ~ normal(mu, sigma)
+law lognormal(mu, sigma) {
+    require _finite(mu), "mu must be finite"
+    require sigma >= 0 and sigma < inf, "sigma must be finite, and not negative"
+    low = 0; high = inf; discrete = 0
+    exponent = normal(mu, sigma)
+
+    def from_unit(u) { return exp(fma(sigma, inverse_normal(u), mu)) }
+    def logpdf(x) { return where(x > 0, logpdf(exponent, log(x)) - log(x), -inf) }
+    def cdf(x) { return cdf(exponent, log(max(x, 0))) }
+    def sf(x) { return sf(exponent, log(max(x, 0))) }
+    def logcdf(x) { return logcdf(exponent, log(max(x, 0))) }
+    def logsf(x) { return logsf(exponent, log(max(x, 0))) }
+    def invert(logp, logq) { return exp(invert(exponent, logp, logq)) }
+}
