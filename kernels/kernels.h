@@ -35,6 +35,20 @@ typedef void RunKernel(double *out, Stream stream, uint64_t first, size_t lanes)
 // Draws for any replications, listed in an array that is aligned and padded like a tile.
 typedef void ListKernel(double *out, Stream stream, const uint64_t *replications, size_t lanes);
 
+// One dimension of a randomized point set. Replication r is point r / randomizations (below 2^32)
+// of randomization r % randomizations. Each (key, dimension, randomization) has its own scramble.
+typedef struct {
+    uint64_t key;
+    uint64_t randomizations;
+    uint64_t size;      // the points of a Latin hypercube, from 1 to 2^32
+    uint32_t dimension; // from 0; below SOBOL_DIMENSIONS for Sobol points
+} Coordinate;
+
+enum { SOBOL_DIMENSIONS = 3667 };
+
+// Uniforms (k + 1/2) / 2^52 for replications first, first + 1, ...; `first` is any number.
+typedef void PointKernel(double *out, const Coordinate *coordinate, uint64_t first, size_t lanes);
+
 typedef struct {
     double min, max, sum; // meaningless unless `finite`; the sum may overflow
     uint64_t nonzero;
@@ -54,6 +68,7 @@ typedef struct {
     // A normal is the INVERSE_NORMAL of the uniform.
     RunKernel *uniform_run, *normal_run;
     ListKernel *uniform_list, *normal_list;
+    PointKernel *sobol, *latin;
 
     // Sets bit i of `truths` where x[i] is neither 0 nor NaN, and of `nans` where it is NaN. Writes
     // ceil(lanes / 64) words of each, with no bit set beyond `lanes`.
