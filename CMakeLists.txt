@@ -35,9 +35,7 @@ endif()
 find_package(PkgConfig REQUIRED)
 
 foreach(folder kernels models engine cluster cli bench)
-  if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
-    add_subdirectory(${folder})
-  endif()
+  add_subdirectory(${folder})
 endforeach()
 
 if(BUFFON_TESTS)

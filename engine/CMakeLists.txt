@@ -9,5 +9,5 @@ add_library(buffon_engine STATIC ${sources})
 target_include_directories(buffon_engine PUBLIC include)
 target_compile_definitions(buffon_engine PRIVATE BUFFON_VERSION="${PROJECT_VERSION}")
 target_link_libraries(buffon_engine
-  PUBLIC $<TARGET_NAME_IF_EXISTS:buffon_kernels> $<TARGET_NAME_IF_EXISTS:buffon_models>
+  PUBLIC buffon_kernels buffon_models
          OpenMP::OpenMP_C HDF5::HDF5 PkgConfig::YAML PkgConfig::JANSSON m)
