@@ -13,6 +13,21 @@ function(add_cmocka_tests)
   endforeach()
 endfunction()
 
+# Prefers a Python that has h5py, which some tests need.
+find_program(TEST_PYTHON python3 HINTS /usr/bin REQUIRED)
+
+# Makes one CTest of each test_*.py below the calling folder, with the given NAME=VALUE settings.
+function(add_python_tests)
+  file(GLOB_RECURSE scripts RELATIVE ${PROJECT_SOURCE_DIR} CONFIGURE_DEPENDS test_*.py)
+  foreach(script ${scripts})
+    string(REGEX REPLACE "^tests/(.*/)test_(.*)\\.py$" "\\1\\2" name ${script})
+    add_test(NAME ${name} COMMAND ${TEST_PYTHON} -B -m unittest ${script}
+             WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+    set_tests_properties(${name} PROPERTIES
+      ENVIRONMENT "BUFFON=$<TARGET_FILE:buffon>;BUFFON_MPI=$<BOOL:${BUFFON_MPI}>;${ARGN}")
+  endforeach()
+endfunction()
+
 foreach(folder kernels engine models cluster cli examples)
   if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${folder}/CMakeLists.txt)
     add_subdirectory(${folder})

@@ -22,8 +22,4 @@ if(BUFFON_MPI)
   add_ranks_test(no_counter 3 OMPI_MCA_btl=self,tcp OMPI_MCA_osc=^sm,rdma,ucx,pt2pt)
 endif()
 
-find_program(TEST_PYTHON python3 HINTS /usr/bin REQUIRED)
-add_test(NAME cluster/layouts COMMAND ${TEST_PYTHON} -B -m unittest tests.cluster.test_layouts
-         WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
-set_tests_properties(cluster/layouts PROPERTIES ENVIRONMENT
-  "BUFFON=$<TARGET_FILE:buffon>;BUFFON_MPI=$<BOOL:${BUFFON_MPI}>;OMP_WAIT_POLICY=passive")
+add_python_tests(OMP_WAIT_POLICY=passive)

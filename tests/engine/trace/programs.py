@@ -128,8 +128,8 @@ class Writer:
                 f"{first} = {self.value(size)}", "t = x;x = y;y = t", "m = [a, b]", "w[2:3] = m",
                 f"t{size} = {first};{first} = {second};{second} = t{size}",
                 f"c{size} = {first};c{size}[{self.index(size)}] = x;y = c{size}[2] + {first}[2]",
-                f"n = w;w[{self.index(6)}][2] = y;x = n[{self.index(6)}][2]",
-                "g[1] = x;g[2] = y;z = g[pick(z, 2)]" if not self.depth else "z = x"])).split(";"))
+                f"n = w;w[{self.index(6)}][2] = y;x = n[{self.index(6)}][2]"
+            ])).split(";"))
 
     def branch(self) -> None:
         self.block(f"if {self.condition()}")

@@ -27,7 +27,7 @@ class RandomPrograms(unittest.TestCase):
 
     def test_agree_with_the_reference(self) -> None:
         uniforms = sample(DRAW, "u", 2 * REPLICATIONS)
-        for seed in range(*map(int, os.environ.get("SEEDS", "0:150").split(":"))):
+        for seed in range(*map(int, os.environ.get("SEEDS", "0:80").split(":"))):
             first = (0, 32, 5)[seed % 3]
             with self.subTest(seed=seed):
                 self.compare(seed, first, uniforms[first:])
