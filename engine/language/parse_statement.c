@@ -97,8 +97,11 @@ static void parse_require(Parser *parser, Statement *statement) {
     statement->kind = STATEMENT_REQUIRE;
     const uint32_t start = parser->next->start;
     statement->value = parser_expression(parser);
+    const bool has_message = parser_accept(parser, ",");
+    if (has_message)
+        parser_skip_line_ends(parser);
     statement->text =
-        parser_accept(parser, ",")
+        has_message
             ? parser_take(parser, TOKEN_TEXT, "a message in double quotes")->text
             : arena_format(parser->arena, "%.*s does not hold", (int)(parser->next[-1].end - start),
                            parser->snippet->text + start);

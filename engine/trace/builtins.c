@@ -23,6 +23,11 @@ static Value run_is_function(Tracer *tracer, const Call *call) {
     return constant_value(call->values->kind == VALUE_FUNCTION);
 }
 
+static Value run_is_text(Tracer *tracer, const Call *call) {
+    (void)tracer;
+    return constant_value(call->values->kind == VALUE_TEXT);
+}
+
 #define OPERATION(name, arguments, count, ID, summary)                                             \
     { name, arguments, summary, count, count, run_operation, OP_##ID, false }
 #define UNARY(name, ID, summary) OPERATION(name, "x", 1, ID, summary)
@@ -70,6 +75,7 @@ static const Builtin builtins[] = {
     FUNCTION("dimensions", "a", 1, 1, array_rank, "0 for a number, 1 for an array, 2 for rows"),
     FUNCTION("given", "name", 1, 1, run_given, "whether this one of two alternatives was named"),
     FUNCTION("known", "x", 1, 1, run_known, "whether x is known before the run"),
+    FUNCTION("is_text", "x", 1, 1, run_is_text, "whether x is a text"),
     FUNCTION("is_function", "x", 1, 1, run_is_function, "whether x is a def or a lambda"),
     {"unit", "", "one uniform draw from (0, 1), from which every law is made", 0, 0, draw_unit,
      OP_ADD, true},

@@ -38,8 +38,9 @@ def grid(T, n) {
     return where(range(n) == n, T, T * range(n) / n)
 }
 
-# each element less the one before it; the first less `start`
-def increments(a[], start=0) {
+# each element, or row, less the one before it; the first less `start`
+def increments(a, start=0) {
+    require dimensions(a) > 0, "a must be an array"
     steps = a
     for i in 1:len(a) { steps[i] = a[i] - where(i > 1, a[i - 1], start) }
     return steps

@@ -1,11 +1,3 @@
-# The lengths of the steps to the times t.
-def _steps(t[]) {
-    require len(t) > 0, "t must hold at least one time"
-    dt = increments(t)
-    require dt > 0 and dt < inf, "the times t must increase, and start after 0"
-    return dt
-}
-
 # standard Brownian motion at the times t
 def brownian(t[]) {
     dt = _steps(t)
@@ -13,10 +5,44 @@ def brownian(t[]) {
     return W
 }
 
-# geometric Brownian motion, with E S(t) = spot * exp(drift * t)
-def gbm(t[], spot, drift, vol) {
-    require spot >= 0, "spot must not be negative"
-    require vol >= 0, "vol must not be negative"
+# dX = drift dt + vol dW from `start`; drift and vol may vary in time
+def arithmetic_brownian(t[], start, drift, vol) {
+    dt = _steps(t)
+    require _number(start), "start must be a finite number"
+    require _curve(drift, t),
+        "drift must be a finite number, one for each time, or a function of time"
+    vols = _step_vols(vol, t)
+    W ~ wiener(t)
+    return start + _accumulated(drift, t) + cumsum(vols * increments(W))
+}
+
+# Brownian motion that starts at `from`, and is tied to `to` at the last time
+def brownian_bridge(t[], from, to, vol=1) {
+    require _number(from), "from must be a finite number"
+    require _number(to), "to must be a finite number"
+    require _amount(vol), "vol must be a finite number, and not negative"
     W ~ brownian(t)
-    return spot * exp(fma(vol, W, (drift - vol^2 / 2) * t))
+    share = t / last(t)
+    return (1 - share) * from + share * to + vol * (W - share * last(W))
+}
+
+# the maximum of a Brownian motion between two known values, given its variance over the interval
+law bridge_max(from, to, variance) {
+    require _finite(from), "from must be finite"
+    require _finite(to), "to must be finite"
+    require variance >= 0 and variance < inf, "variance must be finite, and not negative"
+    low = max(from, to); high = where(variance > 0, inf, low); discrete = 0
+
+    # Solves 2 (x - from) (x - to) = variance * E, with no cancellation near the higher end.
+    def reached(E) {
+        gap = abs(to - from)
+        return low + variance * E / max(sqrt(gap^2 + 2 * variance * E) + gap, 1e-300)
+    }
+    def from_unit(u) { return reached(-log(1 - u)) }
+    def logsf(x) { return where(x < low, 0, where(x < high, -2 * (x - from) * (x - to) / variance, -inf)) }
+    def logcdf(x) { return _log_complement(logsf(x)) }
+    def logpdf(x) {
+        return where(x < low or x >= high, -inf, log(2 * (2 * x - from - to) / variance) + logsf(x))
+    }
+    def invert(logp, logq) { return where(logq > -inf, reached(-_log_rest(logp, logq)), high) }
 }
