@@ -36,6 +36,20 @@ static void normal_list(Bench *b) {
     b->kernels->normal_list(b->out, b->stream, b->replications, LANES);
 }
 
+static Coordinate coordinate_of(const Bench *b) {
+    return (Coordinate){.key = b->stream.address, .randomizations = 16, .size = 1000000};
+}
+
+static void sobol(Bench *b) {
+    const Coordinate coordinate = coordinate_of(b);
+    b->kernels->sobol(b->out, &coordinate, b->stream.address * LANES, LANES);
+}
+
+static void latin(Bench *b) {
+    const Coordinate coordinate = coordinate_of(b);
+    b->kernels->latin(b->out, &coordinate, b->stream.address * LANES, LANES);
+}
+
 static void moments(Bench *b) {
     const double mean = b->kernels->extent(b->in[0], LANES).sum / LANES;
     b->kernels->sum_powers((Deviations){b->in[0], 1, mean}, LANES, b->out);
@@ -83,6 +97,8 @@ static int report_all(const char *isa) {
     report(&b, "uniform_run", uniform_run);
     report(&b, "normal_run", normal_run);
     report(&b, "normal_list", normal_list);
+    report(&b, "sobol", sobol);
+    report(&b, "latin", latin);
     report(&b, "extent+sum_powers", moments);
     for (; b.operation < sizeof(char[]){VECTOR_OPERATIONS(AS_ONE)}; b.operation++)
         report(&b, operation_name(b.operation), operation);

@@ -3,6 +3,7 @@
 #include "kernels/loops/operations.h"
 #include "kernels/loops/reductions.h"
 #include "kernels/loops/selection.h"
+#include "kernels/points/points.h"
 
 #ifdef ONE_LANE
 #define LANE_OPERAND(k) all(x[k])
@@ -25,6 +26,8 @@ const Build BUILD = {
             .normal_run = normal_run,
             .uniform_list = uniform_list,
             .normal_list = normal_list,
+            .sobol = OF_BUILD(sobol),
+            .latin = OF_BUILD(latin),
             .classify = classify,
             .look_up = look_up,
             .extent = extent,

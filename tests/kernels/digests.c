@@ -49,6 +49,21 @@ static uint64_t draws_digest(const Kernels *kernels) {
     return digest;
 }
 
+static uint64_t points_digest(const Kernels *kernels) {
+    uint64_t seed = 4;
+    uint64_t digest = 0;
+    for (unsigned round = 0; round < 256; round++) {
+        const Coordinate coordinate = random_coordinate(&seed);
+        const uint64_t first = random_bits(&seed) % (coordinate.size * coordinate.randomizations);
+        Tile out;
+        kernels->sobol(out.x, &coordinate, first, LANES);
+        absorb(&digest, out.x, LANES);
+        kernels->latin(out.x, &coordinate, first, LANES);
+        absorb(&digest, out.x, LANES);
+    }
+    return digest;
+}
+
 static uint64_t tiles_digest(const Kernels *kernels) {
     uint64_t seed = 3;
     uint64_t digest = 0;
@@ -81,6 +96,7 @@ int main(int argc, char **argv) {
         printf("%016" PRIx64 " %s\n", operation_digest(kernels, operation),
                operation_name(operation));
     printf("%016" PRIx64 " draws\n", draws_digest(kernels));
+    printf("%016" PRIx64 " point sets\n", points_digest(kernels));
     printf("%016" PRIx64 " reductions and selections\n", tiles_digest(kernels));
     return 0;
 }

@@ -77,3 +77,11 @@ static inline Tile random_tile(uint64_t *state, unsigned kind) {
         tile.x[lane] = random_sample(state, kind % SAMPLE_KINDS);
     return tile;
 }
+
+static inline Coordinate random_coordinate(uint64_t *state) {
+    Coordinate coordinate = {.key = random_bits(state)};
+    coordinate.randomizations = (uint64_t)random_size(state, 1, 12);
+    coordinate.size = (uint64_t)random_size(state, 0, 32);
+    coordinate.dimension = (uint32_t)(random_bits(state) % SOBOL_DIMENSIONS);
+    return coordinate;
+}
