@@ -13,6 +13,14 @@ static Value function_value(Tracer *tracer, Function function) {
                    .function = arena_copy(tracer->arena, &function, 1, sizeof function)};
 }
 
+// The law in whose body or members the current text stands, or NULL.
+static Frame *enclosing_law(const Tracer *tracer) {
+    Frame *frame = tracer->frame;
+    while (frame && frame->definition->kind != DEFINITION_LAW)
+        frame = frame->parent;
+    return frame;
+}
+
 static Value evaluate_name(Tracer *tracer, const Expression *name) {
     const Value value = variable_value(tracer->frame, name);
     if (value.kind == VALUE_UNUSABLE)
@@ -23,9 +31,9 @@ static Value evaluate_name(Tracer *tracer, const Expression *name) {
         return constant_value(3.14159265358979323846);
     if (strcmp(name->name, "inf") == 0)
         return constant_value(INFINITY);
-    Frame *parent = tracer->frame->parent;
-    if (strcmp(name->name, "self") == 0 && parent && parent->definition->kind == DEFINITION_LAW)
-        return (Value){.kind = VALUE_LAW, .law = parent};
+    Frame *law = enclosing_law(tracer);
+    if (strcmp(name->name, "self") == 0 && law && law != tracer->frame)
+        return (Value){.kind = VALUE_LAW, .law = law};
     Function function;
     if (!find_function(tracer, name->name, &function))
         refuse_unset(tracer, tracer->frame, name->name, name->place);
@@ -63,9 +71,9 @@ static Value evaluate_index(Tracer *tracer, const Expression *indexed) {
     return read_elements(tracer, array, subscripts.items, subscripts.count);
 }
 
-// A lambda keeps the values that its names have when it is made.
+// A lambda keeps the values that its names have when it is made, and sees its law's members.
 static Value evaluate_lambda(Tracer *tracer, const Definition *lambda) {
-    Frame *captured = frame_create(tracer, lambda, NULL, lambda->place);
+    Frame *captured = frame_create(tracer, lambda, enclosing_law(tracer), lambda->place);
     for (size_t i = lambda->arguments.count; i < lambda->variables.list.count; i++)
         captured->variables[i] = share(frame_find(tracer->frame, lambda->variables.list.items[i]));
     return function_value(tracer, (Function){.definition = lambda, .parent = captured});

@@ -19,26 +19,52 @@ def _count_by_expansion(u, mean, variance, skew) {
     return where(k < x - error and z2 < variance / max(s2, 1), floor(mean) + k, -1)
 }
 
-# Adds up P(0) = first, P(k + 1) = P(k) (a + b k) / (k + 1). The result is -1 far in the tail.
+# The laws are given as P(0) = first and P(k + 1) = P(k) (a + b k) / (k + 1). Where these are
+# known, each count but the rarest costs one comparison. The result is -1 beyond them.
+def _count_by_comparing(u, first, a, b) {
+    term = first
+    total = first
+    k = 0
+    count = 0
+    while total < 1 - 1e-4 and k < 96 {
+        count = where(total < u, k + 1, count)
+        term *= (a + b * k) / (k + 1)
+        total += term
+        k += 1
+    }
+    return where(total < u, -1, count)
+}
+
+# The same for laws that differ from lane to lane, eight terms at a time.
 def _count_by_summing(u, first, a, b) {
     term = first
-    rest = u - first
+    rest = u
     count = 0
-    while rest > 0 and count < 96 {
-        for i in 1:4 {
-            term *= where(rest > 0, fma(b, count, a) / (count + 1), 1)
-            count += rest > 0
+    open = 1
+    while open {
+        k = count
+        for i in 1:8 {
             rest -= term
+            count = where(0 < rest, k + i, count)
+            term *= b + (a - b) / (k + i)
         }
+        open = rest > 0 and count < 96
     }
-    return where(count < 96 and term > 1e-9, count, -1)
+    return where(rest > 0 or u > 1 - 1e-9, -1, count)
 }
 
 def _count_from_unit(law, u, mean, variance, skew, first, a, b) {
     wide = variance >= 16 * max(skew^2, 1)
-    k = -1
-    if wide { k = _count_by_expansion(u, mean, variance, skew) }
-    k = _patch(k, not wide, v -> _count_by_summing(v, first, a, b), u)
+    if known([mean, skew]) {
+        if wide {
+            k = _count_by_expansion(u, mean, variance, skew)
+        } else {
+            k = _count_by_comparing(u, first, a, b)
+        }
+    } else {
+        k = _patch(-1, wide, x -> _count_by_expansion(x[1], x[2], x[3], skew), [u, mean, variance])
+        k = _patch(k, not wide, v -> _count_by_summing(v, first, a, b), u)
+    }
     return _patch(k, k < 0, v -> invert(law, log(v), log(1 - v)), u)
 }
 

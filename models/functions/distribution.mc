@@ -31,3 +31,16 @@ def sample(law) {
     U ~ unit()
     return from_unit(law, U)
 }
+
+# Whether a draw is an array.
+def _is_vector(law) { return 0 }
+
+# A point whose cdf is P(X < x).
+def _just_below(law, x) { return where(law.discrete, ceil(x) - 1, x) }
+
+# The quantile at p = 1 - q, fast where one uniform could stand for both.
+def _from_tails(law, p, q) {
+    central = min(p, q) > 1e-3
+    x = from_unit(law, where(central, p, 0.5))
+    return _patch(x, not central, tails -> invert(law, log(tails[1]), log(tails[2])), [p, q])
+}

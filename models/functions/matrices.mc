@@ -41,3 +41,16 @@ def _lower_solve(L[][], x[]) {
     }
     return z
 }
+
+# The elements, or the rows, of a at these indices.
+def _picked(a, indices[]) {
+    for i in 1:len(indices) { picked[i] = a[indices[i]] }
+    return picked
+}
+
+# The elements of a, and then those of b.
+def _joined(a[], b[]) {
+    for i in 1:len(a) { joined[i] = a[i] }
+    for i in 1:len(b) { joined[len(a) + i] = b[i] }
+    return joined
+}

@@ -1,14 +1,14 @@
 # Small tools that the laws share.
 
-# f(x) in the lanes that need it, and `value` in the others. These pay nothing for what depends on
-# x: a loop packs its lanes, but leaves outside it whatever its turns do not change.
+# f(x) in the lanes that need it, and `value` in the others, which pay nothing for what depends on
+# x. A loop packs its lanes, but leaves outside it whatever it does not assign: hence x = x.
 def _patch(value, needed, f, x) {
-    open = needed
-    while open {
-        x = f(x)
-        open = 0
+    while needed {
+        value = f(x)
+        x = x
+        needed = 0
     }
-    return where(needed, x, value)
+    return value
 }
 
 def _finite(x) { return abs(x) < inf }
@@ -43,5 +43,24 @@ def log_sum_exp(a) {
     return where(_finite(top), top + log(sum(exp(a - top))), top)
 }
 
+# Chances in proportion to exp(a).
+def _normalised(a[]) {
+    weights = exp(a - max(a))
+    return weights / sum(weights)
+}
+
 # How many of the rising numbers lie below x.
-def _count_below(rising[], x) { return sum(rising < x) }
+def _count_below(rising[], x) {
+    n = len(rising)
+    count = 0
+    if n <= 48 or not known(rising) {
+        for i in 1:n { count = where(rising[i] < x, i, count) }
+        return count
+    }
+    while n > 0 {
+        half = ceil(n / 2)
+        count = where(rising[count + half] < x, count + half, count)
+        n -= half
+    }
+    return count
+}

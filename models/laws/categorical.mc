@@ -16,7 +16,7 @@ law categorical(probs[]) {
     }
     def entry(table[], x) { return table[_clamp(floor(x), 1, k)] }
 
-    def from_unit(u) { return 1 + _count_below(below(), u) }
+    def from_unit(u) { return 1 + _count_below(below()[1:k - 1], u) }
     def pdf(x) { return where(_whole(x) and x >= 1 and x <= k, entry(chances, x), 0) }
     def cdf(x) { return where(x < low, 0, entry(below(), x)) }
     def sf(x) { return where(x < low, 1, entry(above(), x)) }
@@ -31,8 +31,7 @@ law categorical(probs[]) {
     }
     def tilt(t) {
         require _finite(t), "the tilt t must be finite"
-        weights = _times(chances, exp(t * (range(k) - where(t > 0, high, low))))
-        return categorical(weights / sum(weights))
+        return categorical(_normalised(log(chances) + t * range(k)))
     }
     def cumulant(t) { return log_sum_exp(log(chances) + t * range(k)) }
 }

@@ -31,6 +31,10 @@ def _gamma_parts(shape) {
 
 # A gamma variate of scale 1, for shape >= 0.
 def _gamma_variate(shape) {
+    if known(shape) and shape == 1 {
+        E ~ exponential(scale=1)
+        return E
+    }
     G, L ~ _gamma_parts(shape)
     return where(shape < 1, G * exp(L * (1 / shape)), G)
 }

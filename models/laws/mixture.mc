@@ -1,0 +1,67 @@
+# one of the laws, chosen with the chances `weights`
+def mixture(weights[], laws[]) {
+    require len(weights) == len(laws), "weights and laws must be equally many"
+    require weights >= 0, "weights must not be negative"
+    require abs(sum(weights) - 1) <= 1e-6, "weights must add up to 1"
+    require _is_vector(laws) == _is_vector(laws[1]), "laws must all give numbers, or all arrays"
+    if _is_vector(laws[1]) { return _vector_mixture(weights / sum(weights), laws) }
+    return _mixture(weights / sum(weights), laws)
+}
+
+def _draw_one_of(weights[], laws[]) {
+    K ~ categorical(weights)
+    X ~ laws
+    return X[K]
+}
+
+# log(sum(weights * exp(logs))), where a weight of 0 hides its term.
+def _log_weighted(weights[], logs[]) {
+    return log_sum_exp(where(weights > 0, log(weights) + logs, -inf))
+}
+
+law _mixture(weights[], laws[]) {
+    low = min(where(weights > 0, laws.low, inf)); high = max(where(weights > 0, laws.high, -inf))
+    discrete = min(laws.discrete)
+    has_atoms = max(laws.discrete)
+
+    def sample() {
+        X ~ _draw_one_of(weights, laws)
+        return X
+    }
+    def logpdf(x) {
+        require has_atoms == discrete, "a mixture of discrete and continuous laws has no density"
+        return _log_weighted(weights, logpdf(laws, x))
+    }
+    def below(x) { return _log_weighted(weights, logcdf(laws, x)) }
+    def above(x) { return _log_weighted(weights, logsf(laws, x)) }
+    def logcdf(x) { return _log_rest(above(x), below(x)) }
+    def logsf(x) { return _log_rest(below(x), above(x)) }
+    def invert(logp, logq) {
+        bounds = invert(laws, logp, logq)
+        x = _invert_by_search(self, logp, logq, min(bounds), max(bounds))
+        # An atom lies exactly on a whole number, which the search only comes close to.
+        return where(has_atoms and x - floor(x) <= 2^-49 * abs(x) + 1e-300, floor(x), x)
+    }
+    def _just_below(x) {
+        return where(has_atoms and _whole(x), x - max(2^-52 * abs(x), 1e-300), x)
+    }
+    def tilt(t) {
+        return _mixture(_normalised(log(weights) + cumulant(laws, t)), tilt(laws, t))
+    }
+    def cumulant(t) { return _log_weighted(weights, cumulant(laws, t)) }
+}
+
+law _vector_mixture(weights[], laws[]) {
+    discrete = min(laws.discrete)
+
+    def _is_vector() { return 1 }
+    def sample() {
+        X ~ _draw_one_of(weights, laws)
+        return X
+    }
+    def logpdf(x[]) {
+        for i in 1:len(laws) { logs[i] = logpdf(laws[i], x) }
+        return _log_weighted(weights, logs)
+    }
+    def pdf(x[]) { return exp(logpdf(x)) }
+}
