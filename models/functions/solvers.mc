@@ -53,7 +53,7 @@ def _invert_by_search(law, logp, logq, a, b) {
 # The integral of a bounded f from a to b, by Lobatto's rule of 4 points and its extension to 7.
 # Both take in the ends, so a step is seen. Each panel may err by `tolerance` or 1e-8 of itself,
 # as judged by the lesser rule.
-def _integral(f, a, b, tolerance) {
+def _adaptive_integral(f, a, b, tolerance) {
     total = 0
     width = b - a
     while a < b {

@@ -10,7 +10,7 @@ law _by_quadrature(logdensity, base) {
         value = exp(logdensity(x) - logpdf(base, x))
         return where(logpdf(base, x) < inf, value, 0)
     }
-    def area(from, to) { return _integral(ratio, from, to, 1e-13) }
+    def area(from, to) { return _adaptive_integral(ratio, from, to, 1e-13) }
     areas = zeros(panels)
     for i in 1:panels { areas[i] = area((i - 1) / panels, i / panels) }
     total = sum(areas)
