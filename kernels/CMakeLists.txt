@@ -9,9 +9,10 @@ add_custom_command(OUTPUT sobol_directions.c
           ${SOBOL_TABLE} sobol_directions.c
   DEPENDS tools/sobol_directions.py ${SOBOL_TABLE})
 
-# These are plain loops over 32-bit words, for the compiler to vectorize.
+# These are plain loops over 32-bit words, for the compiler to vectorize and interleave.
 set(point_sources points/sobol.c points/latin.c)
-set_source_files_properties(${point_sources} PROPERTIES COMPILE_OPTIONS -O3)
+set_source_files_properties(${point_sources} PROPERTIES
+  COMPILE_OPTIONS "-O3;$<$<C_COMPILER_ID:GNU>:-fschedule-insns;-fsched-pressure>")
 
 file(GLOB special_sources CONFIGURE_DEPENDS special/*.c)
 add_library(buffon_kernels STATIC

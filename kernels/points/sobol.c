@@ -30,8 +30,7 @@ INLINE uint32_t reversed(uint32_t x) {
     return x >> 16 | x << 16;
 }
 
-INLINE double uniform_of(uint32_t digits, Seed seed) {
-    const uint32_t x = scrambled(digits, seed);
+INLINE double uniform_of(uint32_t x, Seed seed) {
     const uint32_t leading = reversed(x);
     const uint32_t trailing = (x + (leading ^ seed.c)) * 0x9E3779B1U + seed.d;
     return one_and_fraction(leading, trailing) - (1 - 0x1p-53);
@@ -58,6 +57,12 @@ void OF_BUILD(sobol)(double *out, const Coordinate *coordinate, uint64_t first, 
     list_words(digits, span, next_digits, &sequence);
     Seeds seeds;
     draw_seeds(&seeds, coordinate, SOBOL_ADDRESS, span);
+    // Two short loops overlap their products better than one long one.
+    for (size_t lane = 0, entry = 0; lane < span.lanes; lane += BATCH) {
+        for (size_t i = 0; i < BATCH; i++)
+            digits[lane + i] = scrambled(digits[lane + i], seed_at(&seeds, entry + i));
+        entry = next_entry(&seeds, entry);
+    }
     for (size_t lane = 0, entry = 0; lane < span.lanes; lane += BATCH) {
         for (size_t i = 0; i < BATCH; i++)
             out[lane + i] = uniform_of(digits[lane + i], seed_at(&seeds, entry + i));
