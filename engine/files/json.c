@@ -2,6 +2,7 @@
 // only has to be noticed, by way of `or_null`, and reaches the top as NULL.
 #include "engine/files/json.h"
 
+#include "engine/base/decimal.h"
 #include "engine/base/utf8.h"
 
 #include <jansson.h>
@@ -79,6 +80,31 @@ static json_t *layout(const Layout *run) {
     return put(object, "seconds", number(run->seconds));
 }
 
+static size_t string_length(const char *quoted) {
+    size_t length = 1;
+    while (quoted[length] != '"')
+        length += quoted[length] == '\\' ? 2 : 1;
+    return length + 1;
+}
+
+// Jansson gives every real 17 digits, and so writes 0.95 as 0.94999999999999996.
+static void shorten_reals(char *json) {
+    char *out = json;
+    for (const char *in = json; *in;) {
+        const size_t digits = *in >= '0' && *in <= '9' ? strspn(in, "0123456789.e+-") : 0;
+        const size_t length = *in == '"' ? string_length(in) : digits ? digits : 1;
+        char brief[DECIMAL_SIZE] = "";
+        if (memchr(in, '.', digits))
+            decimal_write(decimal_read(in, NULL), brief);
+        const bool shorter = strpbrk(brief, ".e") && strlen(brief) < length;
+        const size_t kept = shorter ? strlen(brief) : length;
+        memmove(out, shorter ? brief : in, kept);
+        out += kept;
+        in += length;
+    }
+    *out = '\0';
+}
+
 char *result_to_json(const Result *result, Error *error) {
     json_t *object = put(json_object(), "status", text(result->status));
     object = put(object, "replications", json_integer((json_int_t)result->replications));
@@ -90,7 +116,9 @@ char *result_to_json(const Result *result, Error *error) {
     object = put(object, "run", layout(&result->run));
     char *json = json_dumps(object, JSON_INDENT(2) | JSON_ENSURE_ASCII | JSON_REAL_PRECISION(17));
     json_decref(object);
-    if (!json)
+    if (json)
+        shorten_reals(json);
+    else
         error_set(error, STATUS_FAILED, NOWHERE, "out of memory");
     return json;
 }
