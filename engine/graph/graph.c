@@ -52,7 +52,7 @@ static void grow_buckets(Graph *graph) {
 static NodeId append(Graph *graph, const Node *node) {
     if (graph->node_count == MAX_NODES)
         refuse(graph->arena, graph->place,
-               "the model is too large: the limit is 3,000,000 operations, with arrays and loops "
+               "the model is too large: the limit is 2,000,000 operations, with arrays and loops "
                "written out");
     if (graph->node_count % NODES_PER_PAGE == 0) {
         Node *page = NEW(graph->arena, Node, NODES_PER_PAGE);

@@ -8,7 +8,7 @@
 #include "engine/graph/term.h"
 #include "kernels/operations.h"
 
-enum { MAX_NODES = 3000000 };
+enum { MAX_NODES = 2000000 };
 
 typedef enum {
     NODE_OPERATION,

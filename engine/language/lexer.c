@@ -30,6 +30,8 @@ static const struct {
     {"**", "write a power as a ^ b"},
     {"&", "write 'and'"},
     {"||", "write 'or'"},
+    {"?", "to choose between values, write where(c, a, b)"},
+    {"++", "to add 1, write x += 1"},
     {"//", "a comment starts with #"},
     {"%", "there is no % sign: write 5% as 0.05, and a remainder as a - b * floor(a / b)"},
     {"'", "text goes in double quotes"},
@@ -114,6 +116,8 @@ static void read_number(Lexer *lexer) {
         exponent = (long)fmax(-1e6, fmin(1e6, (double)strtol(end + 1, &after, 10)));
         end = after;
     }
+    if (starts_with(end - 1, ".."))
+        refuse_at(lexer, lexer->at, "write a range as 1:n");
     if (letter_length(end) || *end == '.')
         refuse_at(lexer, lexer->at, "this is not a number; a product needs its *, as in 2 * x");
     (void)snprintf(digits + count, sizeof digits - count, "e%ld", exponent - (long)(count - whole));

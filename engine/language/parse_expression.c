@@ -1,7 +1,7 @@
 // Expressions, by precedence climbing.
 #include "engine/language/parser.h"
 
-enum { MAX_HEIGHT = 2000 };
+enum { MAX_HEIGHT = 2000, MAX_LAMBDA_DEPTH = 8 };
 
 typedef enum { OR, AND, NOT, COMPARISON, SUM, PRODUCT, SIGN, POWER } Strength;
 
@@ -81,10 +81,11 @@ static const Expression *parse_argument(Parser *parser) {
 
 static void parse_list(Parser *parser, Expression *whole, const char *closer,
                        const Expression *(*parse_part)(Parser *)) {
+    const Token *opener = parser->next - 1;
     while (!parser_accept(parser, closer)) {
         add_part(parser, whole, parse_part(parser));
         if (!token_is(parser->next, closer) && !parser_accept(parser, ","))
-            parser_wanted(parser, arena_format(parser->arena, "',' or '%s'", closer));
+            parser_unclosed(parser, opener, arena_format(parser->arena, "',' or '%s'", closer));
     }
 }
 
@@ -108,7 +109,11 @@ static const Expression *parse_lambda(Parser *parser) {
     for (; !parser_accept(parser, "->"); parser->next++)
         if (parser->next->kind == TOKEN_NAME)
             parser_add_argument(parser, (Argument){0}, parser->next);
+    if (++parser->lambda_depth > MAX_LAMBDA_DEPTH)
+        refuse(parser->arena, lambda->place, "lambdas nest beyond the limit of %d levels",
+               MAX_LAMBDA_DEPTH);
     parser_return_expression(parser);
+    parser->lambda_depth--;
     parser->definition = outer;
     // A lambda around this one must capture these names too.
     for (size_t i = lambda->arguments.count; i < lambda->variables.list.count; i++)
@@ -134,8 +139,10 @@ static const Expression *parse_primary(Parser *parser) {
     if (lambda_follows(parser->next))
         return parse_lambda(parser);
     if (parser_accept(parser, "(")) {
+        const Token *opener = parser->next - 1;
         const Expression *inner = parser_expression(parser);
-        parser_expect(parser, ")");
+        if (!parser_accept(parser, ")"))
+            parser_unclosed(parser, opener, "')'");
         return inner;
     }
     if (parser_accept(parser, "[")) {
@@ -167,10 +174,12 @@ static const Expression *parse_indices(Parser *parser, const Expression *array) 
     Expression *indexed = make(parser, EXPRESSION_INDEX, array->place);
     add_part(parser, indexed, array);
     while (parser_accept(parser, "[")) {
+        const Token *opener = parser->next - 1;
         add_part(parser, indexed, parser_range(parser));
         if (token_is(parser->next, ","))
             refuse(parser->arena, parser_place(parser), "write two indices as m[i][j]");
-        parser_expect(parser, "]");
+        if (!parser_accept(parser, "]"))
+            parser_unclosed(parser, opener, "']'");
     }
     return indexed;
 }

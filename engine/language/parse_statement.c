@@ -1,5 +1,6 @@
 // Statements and definitions, by recursive descent.
 #include "engine/base/hash.h"
+#include "engine/language/advice.h"
 #include "engine/language/parser.h"
 
 #include <string.h>
@@ -147,15 +148,21 @@ static bool accept_update(Parser *parser, Statement *statement) {
     return false;
 }
 
+static _Noreturn void refuse_statement(Parser *parser, const Statement *statement,
+                                       const char *advice) {
+    refuse(parser->arena, statement->place, "this is not a statement%s",
+           *advice ? advice
+                   : "; set a variable or an element, as in x = 1, x[2] = 1 or X ~ normal()");
+}
+
 static void parse_assignment(Parser *parser, Statement *statement) {
     if (parser->next->kind != TOKEN_NAME)
         parser_wanted(parser, "a statement");
+    const char *advice = advice_on_statement(parser->next->text);
     parse_targets(parser, statement);
     for (size_t i = 0; i < statement->targets.count; i++)
         if (target_name(statement->targets.items[i])->kind != EXPRESSION_NAME)
-            refuse(parser->arena, statement->place,
-                   "a statement sets a variable or an element, as in x = 1, x[2] = 1 or "
-                   "X ~ normal()");
+            refuse_statement(parser, statement, advice);
     if (parser_accept(parser, "~")) {
         statement->kind = STATEMENT_DRAW;
         statement->site = next_site(parser, target_name(statement->targets.items[0])->name);
@@ -163,6 +170,8 @@ static void parse_assignment(Parser *parser, Statement *statement) {
     } else if (accept_update(parser, statement)) {
         statement->kind = STATEMENT_UPDATE;
     } else if (!parser_accept(parser, "=")) {
+        if (*advice)
+            refuse_statement(parser, statement, advice);
         parser_wanted(parser, "'=' or '~'");
     }
     statement->value = parser_expression(parser);

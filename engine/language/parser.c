@@ -1,5 +1,7 @@
 #include "engine/language/parser.h"
 
+#include "engine/language/advice.h"
+
 #include <string.h>
 
 enum { MAX_NESTING = 500, MAX_ARGUMENTS = 200 };
@@ -20,14 +22,25 @@ bool parser_accept(Parser *parser, const char *symbol) {
 
 void parser_wanted(const Parser *parser, const char *wanted) {
     const Token *found = parser->next;
+    const char *text = arena_string(parser->arena, parser->snippet->text + found->start,
+                                    found->end - found->start);
+    const char *advice = advice_on_token(wanted, text);
     if (found->kind == TOKEN_END || found->kind == TOKEN_LINE_END)
-        refuse(parser->arena, parser_place(parser), "expected %s, but the %s ends here", wanted,
-               found->kind == TOKEN_END ? "text" : "statement");
-    refuse(parser->arena, parser_place(parser), "expected %s, found '%.*s'%s", wanted,
-           (int)(found->end - found->start), parser->snippet->text + found->start,
-           token_is(found, "=")   ? "; to compare, write =="
-           : token_is(found, "|") ? "; write 'or'"
-                                  : "");
+        refuse(parser->arena, parser_place(parser), "expected %s, but the %s ends here%s", wanted,
+               found->kind == TOKEN_END ? "text" : "statement", advice);
+    refuse(parser->arena, parser_place(parser), "expected %s, found '%s'%s", wanted, text, advice);
+}
+
+// An open bracket swallows line ends, so the fault shows up far from its cause.
+void parser_unclosed(const Parser *parser, const Token *opener, const char *wanted) {
+    const Token *found = parser->next;
+    const uint32_t gap = found[-1].end;
+    if (found->kind == TOKEN_END || found->kind == TOKEN_LINE_END ||
+        memchr(parser->snippet->text + gap, '\n', found->start - gap))
+        refuse(parser->arena, snippet_place(parser->snippet, opener->start),
+               "this '%s' is never closed: expected %s on line %u", opener->text, wanted,
+               place_position(snippet_place(parser->snippet, gap - 1)).line);
+    parser_wanted(parser, wanted);
 }
 
 void parser_expect(Parser *parser, const char *symbol) {

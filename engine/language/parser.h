@@ -16,7 +16,7 @@ typedef struct {
     const Token *next;
     Definition *definition; // the innermost
     DrawCounts draws;       // in it
-    unsigned depth;
+    unsigned depth, lambda_depth;
 } Parser;
 
 Place parser_place(const Parser *parser);
@@ -25,6 +25,7 @@ bool parser_accept(Parser *parser, const char *symbol);
 void parser_expect(Parser *parser, const char *symbol);
 const Token *parser_take(Parser *parser, TokenKind kind, const char *wanted);
 _Noreturn void parser_wanted(const Parser *parser, const char *wanted);
+_Noreturn void parser_unclosed(const Parser *parser, const Token *opener, const char *wanted);
 void parser_skip_line_ends(Parser *parser);
 
 // Every call of the first is matched by parser->depth--.

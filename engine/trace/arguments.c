@@ -65,9 +65,22 @@ static void place_given(Tracer *tracer, const Call *call, const Definition *defi
     }
 }
 
+static bool takes_law(const Definition *definition) {
+    return definition->place.source->library && definition->arguments.count &&
+           strcmp(name_at(definition, 0), "law") == 0;
+}
+
+static bool may_be_laws(Value value) {
+    return is_laws(value) || (is_array(value) && !length_of(value));
+}
+
 Value *match_arguments(Tracer *tracer, const Call *call, const Definition *definition) {
     Value *matched = NEW(tracer->arena, Value, definition->arguments.count);
     place_given(tracer, call, definition, matched);
+    if (takes_law(definition) && matched->kind != VALUE_UNSET && !may_be_laws(*matched))
+        trace_refuse(tracer, call->place,
+                     "%s needs a law first, such as normal(0, 1), but this is %s",
+                     signature_of(tracer, definition), describe(tracer, *matched));
     for (size_t k = 0; k < definition->arguments.count; k++) {
         const Argument *argument = &definition->arguments.items[k];
         const bool given = matched[k].kind != VALUE_UNSET;

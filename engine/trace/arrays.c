@@ -109,7 +109,7 @@ Value array_dot(Tracer *tracer, const Call *call) {
     Shape shape = {0};
     const size_t rows = left.rank == 2 ? shape.sizes[shape.rank++] = left.sizes[0] : 1;
     const size_t columns = right.rank == 2 ? shape.sizes[shape.rank++] = right.sizes[1] : 1;
-    spend(tracer, rows * columns * (inner / 4 + 1), call->place);
+    spend(tracer, rows * columns * (inner / 2 + 1), call->place);
     const Term *a = flatten(tracer, call->values[0], call->place).items;
     const Term *b = flatten(tracer, call->values[1], call->place).items;
     Term *sums = NEW(tracer->arena, Term, rows * columns);
@@ -145,6 +145,7 @@ static void sort_by_network(Tracer *tracer, Term *x, size_t n) {
 
 Value array_sort(Tracer *tracer, const Call *call) {
     const Terms terms = vector_argument(tracer, call);
+    spend(tracer, 2 * terms.count, call->place);
     bool known = true;
     for (size_t i = 0; i < terms.count; i++)
         known = known && !isnan(term_value(terms.items[i]));

@@ -31,7 +31,6 @@ static Array *writable(Tracer *tracer, Value *location, unsigned born, const Sub
         grows ? size_of(tracer, constant_value(at), subscript->place) : old->count;
     if (old == &empty || !location->owner || old->shared || length > old->capacity)
         set_value(tracer, location, born, private_copy(tracer, old, length, subscript->place));
-    tracer->growths += grows;
     tracer->revision++;
     location->array->count = length;
     location->array->gather = NULL;
@@ -120,6 +119,7 @@ static void write_ranges(Tracer *tracer, Subscripts *target, size_t axis, Value 
         trace_refuse(tracer, range.place,
                      "the sizes differ: this range has %zu elements, and gets %s", range.count,
                      describe(tracer, value));
+    spend(tracer, range.count, range.place);
     for (size_t i = 0; i < range.count; i++) {
         target->items[axis].at = constant(term_value(range.at) + (double)i);
         write_ranges(tracer, target, axis + 1,

@@ -36,9 +36,11 @@ static Value choose(Tracer *tracer, Term condition, Value a, Value b);
 
 static Value choose_items(Tracer *tracer, Term condition, Value a, Value b) {
     Value chosen = new_array(tracer, a.array->count, NOWHERE);
+    descend(tracer, NOWHERE);
     for (size_t i = 0; i < a.array->count; i++)
         chosen.array->items[i] =
             share(choose(tracer, condition, a.array->items[i], b.array->items[i]));
+    tracer->depth--;
     chosen.kind = a.kind;
     chosen.array->growing = a.array->growing && b.array->growing;
     return chosen;

@@ -1,5 +1,6 @@
 // Finds what a call means, and inlines it.
 #include "engine/base/nearest.h"
+#include "engine/language/advice.h"
 #include "engine/trace/steps.h"
 
 bool is_laws(Value value) {
@@ -24,8 +25,9 @@ static bool find_global(const Tracer *tracer, const char *name, bool library, Fu
 // Within a law, its own members come first.
 bool find_function(Tracer *tracer, const char *name, Function *function) {
     for (Frame *frame = tracer->frame; frame; frame = frame->parent) {
-        const Definition *member = member_find(frame->definition, name);
-        if (member && frame->definition->kind == DEFINITION_LAW) {
+        const Definition *member =
+            frame->definition->kind == DEFINITION_LAW ? member_find(frame->definition, name) : NULL;
+        if (member) {
             *function = (Function){.definition = member, .parent = frame};
             return true;
         }
@@ -44,8 +46,11 @@ static _Noreturn void refuse_unknown(Tracer *tracer, const Call *call) {
     if (frame_find(tracer->frame, call->name).kind != VALUE_UNSET)
         trace_refuse(tracer, call->place, "'%s' is a variable, not a function; index it as %s[i]",
                      call->name, call->name);
+    const char *advice = advice_on_name(call->name);
+    if (!*advice)
+        advice = nearest.best ? nearest_hint(tracer->arena, &nearest) : "; see `buffon list`";
     trace_refuse(tracer, call->place, "there is no function, law or process '%s'%s", call->name,
-                 nearest.best ? nearest_hint(tracer->arena, &nearest) : "; see `buffon list`");
+                 advice);
 }
 
 static Value run_definition(Tracer *tracer, Function function, const Value *arguments,

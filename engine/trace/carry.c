@@ -2,28 +2,36 @@
 #include "engine/trace/steps.h"
 
 typedef struct {
-    const Expression *name; // NULL if the loop leaves the variable alone
-    bool whole;             // it is set other than element by element
-    Value current;          // at the start of a turn
+    const Expression *name;
+    bool whole;    // it is set other than element by element
+    Value current; // at the start of a turn
 } Carried;
 
 struct Carries {
-    Carried *variables;
+    LIST(Carried) variables;
     Carry *log_weight;
 };
 
-static void find_targets(const Statement *statement, Carried *variables) {
-    const bool sets = statement->kind <= STATEMENT_DRAW || statement->kind == STATEMENT_FOR;
-    for (size_t i = 0; sets && i < statement->targets.count; i++) {
-        const Expression *target = statement->targets.items[i];
-        Carried *variable = &variables[target_name(target)->variable];
-        variable->name = target_name(target);
-        variable->whole |= target == variable->name;
+static void add_target(Tracer *tracer, Carries *carries, const Expression *target) {
+    const Expression *name = target_name(target);
+    uint32_t *mark = &tracer->frame->variables[name->variable].mark;
+    if (*mark >= carries->variables.count ||
+        carries->variables.items[*mark].name->variable != name->variable) {
+        *mark = (uint32_t)carries->variables.count;
+        PUSH(tracer->arena, carries->variables, (Carried){.name = name});
     }
+    carries->variables.items[*mark].whole |= target == name;
+}
+
+static void find_targets(Tracer *tracer, Carries *carries, const Statement *statement) {
+    spend(tracer, 1, NOWHERE);
+    const bool sets = statement->kind <= STATEMENT_DRAW || statement->kind == STATEMENT_FOR;
+    for (size_t i = 0; sets && i < statement->targets.count; i++)
+        add_target(tracer, carries, statement->targets.items[i]);
     for (size_t i = 0; i < statement->body.count; i++)
-        find_targets(statement->body.items[i], variables);
+        find_targets(tracer, carries, statement->body.items[i]);
     for (size_t i = 0; i < statement->otherwise.count; i++)
-        find_targets(statement->otherwise.items[i], variables);
+        find_targets(tracer, carries, statement->otherwise.items[i]);
 }
 
 static Carry *carry_of(const Tracer *tracer, Term current) {
@@ -57,41 +65,39 @@ static Value map_numbers(Tracer *tracer, Value value, Term (*map)(Tracer *, Term
         return unusable("is set inside a loop of random length; give it a number before the loop");
     Value mapped = new_array(tracer, value.array->count, NOWHERE);
     mapped.kind = value.kind;
+    descend(tracer, NOWHERE);
     for (size_t i = 0; i < value.array->count; i++)
         mapped.array->items[i] = map_numbers(tracer, value.array->items[i], map);
+    tracer->depth--;
     return mapped;
 }
 
-static size_t count_numbers(Value value) {
-    if (value.kind != VALUE_ARRAY)
-        return value.kind == VALUE_NUMBER;
-    size_t count = 0;
-    for (size_t i = 0; i < value.array->count; i++)
-        count += count_numbers(value.array->items[i]);
-    return count;
+// Whether it has more than a small array's numbers, in rows as long as the first.
+static bool is_large(Value value) {
+    double count = 1;
+    for (; value.kind == VALUE_ARRAY && value.array->count; value = value.array->items[0])
+        count *= (double)value.array->count;
+    return value.kind == VALUE_NUMBER && count > SMALL_ARRAY;
 }
 
 static Value in_best_form(Tracer *tracer, const Carried *variable, Value value) {
     if (variable->whole)
         return unpack(tracer, value);
-    return count_numbers(value) > SMALL_ARRAY ? pack(tracer, value, variable->name->place) : value;
+    return is_large(value) ? pack(tracer, value, variable->name->place) : value;
 }
 
 Carries *carries_open(Tracer *tracer, const Statement *loop, Term entry, Turns turns) {
     Frame *frame = tracer->frame;
-    const size_t count = frame->definition->variables.list.count;
     Carries *carries = NEW(tracer->arena, Carries, 1);
-    carries->variables = NEW(tracer->arena, Carried, count);
-    find_targets(loop, carries->variables);
+    find_targets(tracer, carries, loop);
     graph_open_loop(tracer->graph, entry, turns);
-    for (size_t i = 0; i < count; i++) {
-        Carried *variable = &carries->variables[i];
-        if (!variable->name)
-            continue;
+    for (size_t i = 0; i < carries->variables.count; i++) {
+        Carried *variable = &carries->variables.items[i];
         const Value before = variable_value(frame, variable->name);
         variable->current =
             map_numbers(tracer, in_best_form(tracer, variable, before), start_carry);
-        set_variable(tracer, i, before.kind == VALUE_UNSET ? before : variable->current);
+        set_variable(tracer, variable->name->variable,
+                     before.kind == VALUE_UNSET ? before : variable->current);
     }
     set_value(tracer, &frame->result, frame->born, (Value){0});
     carries->log_weight = graph_carry(tracer->graph, tracer->log_weight);
@@ -134,10 +140,9 @@ static void end_turn(Tracer *tracer, Carried *variable, Value next) {
 
 void carries_close(Tracer *tracer, Carries *carries, Term again) {
     Frame *frame = tracer->frame;
-    const size_t count = frame->definition->variables.list.count;
-    for (size_t i = 0; i < count; i++)
-        if (carries->variables[i].name)
-            end_turn(tracer, &carries->variables[i], frame->variables[i]);
+    Carried *variables = carries->variables.items;
+    for (size_t i = 0; i < carries->variables.count; i++)
+        end_turn(tracer, &variables[i], frame->variables[variables[i].name->variable]);
     const bool returns = frame->result.kind != VALUE_UNSET;
     const Value result = map_numbers(tracer, frame->result, carry_out);
     const Term returned = carry_out(tracer, frame->returned.number);
@@ -146,10 +151,9 @@ void carries_close(Tracer *tracer, Carries *carries, Term again) {
     graph_close_loop(tracer->graph, again);
 
     tracer->log_weight = carries->log_weight->result;
-    for (size_t i = 0; i < count; i++)
-        if (carries->variables[i].name)
-            set_variable(tracer, i,
-                         map_numbers(tracer, carries->variables[i].current, finish_carry));
+    for (size_t i = 0; i < carries->variables.count; i++)
+        set_variable(tracer, variables[i].name->variable,
+                     map_numbers(tracer, variables[i].current, finish_carry));
     if (returns) {
         set_value(tracer, &frame->result, frame->born, map_numbers(tracer, result, finish_carry));
         set_value(tracer, &frame->returned, frame->born,

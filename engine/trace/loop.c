@@ -3,14 +3,15 @@
 #include "engine/trace/steps.h"
 
 // What one loop may spend on being unrolled: operations in the graph, and steps of the tracer.
-enum { FOR_WORK = 300000, FOR_STEPS = 15000000, WHILE_WORK = 10000, WHILE_STEPS = 1000000 };
+enum { FOR_WORK = 300000, FOR_STEPS = 8000000, WHILE_WORK = 10000, WHILE_STEPS = 1000000 };
 
 typedef struct {
     const Statement *statement;
     Term counter, last; // of a `for`
     Turns turns;
     uint64_t address;
-    size_t work, steps, growths; // when it began, and when the last turn did
+    size_t work, steps; // when it began
+    uint64_t sizes[2];  // what the last two turns added to the tracer's
 } Looping;
 
 static bool is_counted(const Looping *loop) {
@@ -31,16 +32,23 @@ static void run_body(Tracer *tracer, const Looping *loop, Term counter) {
     run_block(tracer, &loop->statement->body);
 }
 
+// No loop takes more than half of what the model has left, so many long loops fit as well as one.
+static double allowance(double most, double limit, size_t spent) {
+    return fmax(most / 100, fmin(most, (limit - (double)spent) / 2));
+}
+
 static bool within_budget(const Tracer *tracer, const Looping *loop) {
-    const double work = (double)(tracer->graph->work - loop->work);
-    const double steps = (double)(tracer->steps - loop->steps);
     const double done = (double)loop->turns.first_turn;
-    if (done == 0 || tracer->growths != loop->growths) // a growing array needs known indices
+    // Sizes that change from turn to turn, as in a[1:i] or a growing array, need a known counter.
+    if (done == 0 || loop->sizes[0] != loop->sizes[1])
         return true;
-    if (!is_counted(loop))
-        return work <= WHILE_WORK && steps <= WHILE_STEPS;
-    const double whole = (done + term_value(loop->last) - term_value(loop->counter) + 1) / done;
-    return work * whole <= FOR_WORK && steps * whole <= FOR_STEPS;
+    const bool counted = is_counted(loop);
+    const double left = counted ? term_value(loop->last) - term_value(loop->counter) + 1 : 0;
+    const double whole = (done + left) / done;
+    return (double)(tracer->graph->work - loop->work) * whole <=
+               allowance(counted ? FOR_WORK : WHILE_WORK, MAX_NODES, loop->work) &&
+           (double)(tracer->steps - loop->steps) * whole <=
+               allowance(counted ? FOR_STEPS : WHILE_STEPS, MAX_STEPS, loop->steps);
 }
 
 static bool can_unroll(Tracer *tracer, const Looping *loop) {
@@ -101,8 +109,9 @@ void run_loop_statement(Tracer *tracer, const Statement *statement) {
         read_bounds(tracer, &loop);
     for (; can_unroll(tracer, &loop); loop.turns.first_turn++) {
         spend(tracer, 1, statement->place);
-        loop.growths = tracer->growths;
+        const uint64_t sizes = tracer->sizes;
         unless_returned(tracer, (Arm){run_one_turn, &loop});
+        loop.sizes[loop.turns.first_turn % 2] = tracer->sizes - sizes;
         loop.counter = term_add(tracer->graph, loop.counter, constant(1));
     }
     unless_returned(tracer, (Arm){run_remaining_turns, &loop});

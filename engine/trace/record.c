@@ -12,6 +12,7 @@ const char *element_label(Arena *arena, const char *name, const Shape *shape, si
 
 void record_value(Tracer *tracer, Record record, Value value, const Term indices[2]) {
     value = unpack(tracer, value);
+    descend(tracer, record.place);
     if (value.kind == VALUE_NUMBER)
         graph_record(tracer->graph, record, tracer->mask, value.number, indices);
     for (size_t i = 0; value.kind == VALUE_ARRAY && i < value.array->count; i++) {
@@ -19,6 +20,7 @@ void record_value(Tracer *tracer, Record record, Value value, const Term indices
         element.label = arena_format(tracer->arena, "%s[%zu]", record.label, i + 1);
         record_value(tracer, element, value.array->items[i], indices);
     }
+    tracer->depth--;
 }
 
 static void record_subscripts(Tracer *tracer, Record record, Subscripts target, size_t axis,

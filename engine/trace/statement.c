@@ -48,8 +48,10 @@ static Value deep_copy(Tracer *tracer, Value value) {
     if (value.kind != VALUE_ARRAY)
         return value;
     const Value copy = new_array(tracer, value.array->count, NOWHERE);
+    descend(tracer, NOWHERE);
     for (size_t i = 0; i < value.array->count; i++)
         copy.array->items[i] = deep_copy(tracer, value.array->items[i]);
+    tracer->depth--;
     return copy;
 }
 

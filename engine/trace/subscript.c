@@ -1,4 +1,5 @@
 // Reads elements of arrays, at indices that may be random.
+#include "engine/base/hash.h"
 #include "engine/trace/steps.h"
 
 // An array, made ready for reading at a random index.
@@ -21,6 +22,7 @@ static Subscript evaluate_subscript(Tracer *tracer, const Expression *index) {
                      "the ends of a range must be known before the run; use a for loop instead");
     const double span = term_value(to) - term_value(from) + 1;
     const size_t count = size_of(tracer, constant_value(span < 0 ? 0 : span), index->place);
+    tracer->sizes += hash_pair(1, from.bits);
     return (Subscript){from, count, true, index->place};
 }
 
@@ -38,11 +40,14 @@ Subscripts evaluate_subscripts(Tracer *tracer, const Expression *target) {
 static Term checked_index(Tracer *tracer, Term at, size_t length, Place place) {
     Graph *graph = tracer->graph;
     if (!length)
-        trace_refuse(tracer, place, "the array is empty");
+        trace_refuse(tracer, place,
+                     term_value(at) < 1 ? "an index is out of range: arrays count from 1"
+                                        : "an index is out of range: the array is empty");
     const Term whole = APPLY(graph, OP_MAX, APPLY(graph, OP_FLOOR, at), constant(1));
     const Term nearest = APPLY(graph, OP_MIN, whole, constant((double)length));
     const Term in_range = APPLY(graph, OP_EQUAL, at, nearest);
     if (term_value(in_range) != 1) {
+        spend(tracer, 10, place);
         const char *message = arena_format(
             tracer->arena, "an index is out of range: it must be a whole number from 1 to %zu",
             length);

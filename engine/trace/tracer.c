@@ -1,10 +1,11 @@
 // Frames, limits, and errors that point at the user's text.
 #include "engine/base/nearest.h"
+#include "engine/language/advice.h"
 #include "engine/trace/steps.h"
 
 #include <stdio.h>
 
-enum { MAX_STEPS = 40000000, MAX_DEPTH = 3000, MAX_MEGABYTES = 600 };
+enum { MAX_DEPTH = 3000, MAX_MEGABYTES = 500 };
 
 Tracer *tracer_create(Graph *graph, const Model *model, uint64_t max_turns) {
     Tracer *tracer = NEW(graph->arena, Tracer, 1);
@@ -110,7 +111,8 @@ void refuse_unset(Tracer *tracer, const Frame *frame, const char *name, Place pl
         if (frame_find(caller, name).kind != VALUE_UNSET)
             trace_refuse(tracer, place, "'%s' is not set here: a def sees only its arguments",
                          name);
-    trace_refuse(tracer, place, "'%s' is not set%s", name, nearest_hint(tracer->arena, &nearest));
+    trace_refuse(tracer, place, "'%s' is not set%s%s", name, advice_on_name(name),
+                 nearest_hint(tracer->arena, &nearest));
 }
 
 // A bad argument of a law is a fault of the job even where the draw is seldom reached.
@@ -147,16 +149,16 @@ void spend(Tracer *tracer, size_t steps, Place place) {
         refuse(
             tracer->arena, tracer->graph->place,
             "the model is too large: writing out its arrays, loops and calls passes the limit of "
-            "40,000,000 steps or %d MiB",
+            "20,000,000 steps or %d MiB",
             MAX_MEGABYTES);
 }
 
 void descend(Tracer *tracer, Place place) {
     spend(tracer, 1, place);
     if (++tracer->depth > MAX_DEPTH)
-        trace_refuse(
-            tracer, place,
-            "calls nest beyond the limit of %d levels; a def may call itself only as often "
-            "as is known before the run",
-            MAX_DEPTH);
+        trace_refuse(tracer, place.source ? place : tracer->graph->place,
+                     "calls or arrays nest beyond the limit of %d levels; a def may call itself "
+                     "only as often "
+                     "as is known before the run",
+                     MAX_DEPTH);
 }

@@ -43,7 +43,7 @@ struct Tracer {
     unsigned branch, branch_count; // 0 outside every random branch
     LIST(Write) trail;             // the old values of what the open branches have changed
     size_t revision;               // counts changes in place
-    size_t growths;                // counts arrays that got longer
+    uint64_t sizes;                // a sum of hashes of the sizes and ranges asked for
 
     size_t steps;
     unsigned depth;
@@ -77,6 +77,8 @@ _Noreturn void refuse_unset(Tracer *tracer, const Frame *frame, const char *name
 // Refuses the job if the condition is sure to fail, and else has it checked as the job runs.
 void demand(Tracer *tracer, Term condition, Check check, Term shown);
 void demand_not_nan(Tracer *tracer, Term condition, Place place);
+
+enum { MAX_STEPS = 20000000 };
 
 // Keeps a trace within its limits of time and memory.
 void spend(Tracer *tracer, size_t steps, Place place);

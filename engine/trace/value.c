@@ -1,4 +1,5 @@
-#include "engine/trace/tracer.h"
+#include "engine/base/hash.h"
+#include "engine/trace/steps.h"
 
 Value new_array(Tracer *tracer, size_t count, Place place) {
     if (count > MAX_ELEMENTS)
@@ -43,7 +44,11 @@ const char *describe(Tracer *tracer, Value value) {
                             rank_of(value) > 1 ? " arrays" : "");
     case VALUE_RESULTS: return "several results";
     case VALUE_LAW: return "a law; draw from it with ~ first";
-    case VALUE_FUNCTION: return "the name of a function, and no variable of that name is set";
+    case VALUE_FUNCTION:
+        return arena_format(tracer->arena,
+                            "'%s' without its brackets, and no variable of that name is set",
+                            value.function->builtin ? value.function->builtin->name
+                                                    : value.function->definition->name);
     default: return "nothing";
     }
 }
@@ -69,6 +74,7 @@ size_t size_of(Tracer *tracer, Value value, Place place) {
     if (!(size >= 0 && size == floor(size) && size <= MAX_ELEMENTS))
         trace_refuse(tracer, place, "a size must be a whole number from 0 to 2,000,000, not %.17g",
                      size);
+    tracer->sizes += hash_pair(0, (uint64_t)size);
     return (size_t)size;
 }
 
