@@ -1,0 +1,156 @@
+#include "engine/quantiles/histogram.h"
+
+#include <float.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+// Counts the doubles in order.
+static uint64_t ordinal(double x) {
+    uint64_t bits;
+    memcpy(&bits, &x, sizeof bits);
+    const uint64_t sign = UINT64_C(1) << 63;
+    return bits & sign ? sign - (bits ^ sign) : sign + bits;
+}
+
+static double distance(const Zone *zone, double x) {
+    return zone->logarithmic ? (double)(ordinal(x) - ordinal(zone->from)) : x / 2 - zone->from / 2;
+}
+
+// Of the windows that have opened, less those that have closed.
+typedef struct {
+    double at;
+    int change;
+} Edge;
+
+static int by_position(const void *left, const void *right) {
+    const double a = ((const Edge *)left)->at;
+    const double b = ((const Edge *)right)->at;
+    return (a > b) - (a < b);
+}
+
+// Bins of equal ratio serve any scale, and are of nearly equal width in a narrow window. Around 0
+// most of them would be wasted.
+static void divide(Zone *zone, double to, Binning binning) {
+    const bool holds_zero = zone->from <= 0 && to >= 0;
+    zone->logarithmic = binning.logarithmic || !holds_zero || to - zone->from < 0x1p-900;
+    zone->bins = binning.bins;
+    zone->scale = (double)zone->bins / distance(zone, to);
+}
+
+Chart chart_of(Arena *arena, const Window *windows, size_t count, Binning binning) {
+    Edge *edges = NEW(arena, Edge, 2 * count + 2);
+    for (size_t i = 0; i < count; i++) {
+        edges[2 * i] = (Edge){windows[i].from, 1};
+        edges[2 * i + 1] = (Edge){nextafter(windows[i].to, INFINITY), -1};
+    }
+    edges[2 * count].at = -DBL_MAX;
+    edges[2 * count + 1].at = INFINITY;
+    qsort(edges, 2 * count + 2, sizeof *edges, by_position);
+    Chart chart = {NEW(arena, Zone, 2 * count + 1), 0, binning.first_bin};
+    int open = 0;
+    for (size_t i = 0; i <= 2 * count; i++) {
+        open += edges[i].change;
+        if (edges[i].at == edges[i + 1].at)
+            continue;
+        Zone zone = {.from = edges[i].at, .first_bin = chart.end_bin, .bins = 1, .fine = open > 0};
+        const double to = nextafter(edges[i + 1].at, -INFINITY);
+        if (zone.fine && to > zone.from)
+            divide(&zone, to, binning);
+        chart.zones[chart.count++] = zone;
+        chart.end_bin += zone.bins;
+    }
+    return chart;
+}
+
+static const Zone *zone_of(const Chart *chart, double x) {
+    const Zone *zone = chart->zones;
+    for (size_t left = chart->count; left > 1; left -= left / 2)
+        zone += zone[left / 2].from <= x ? left / 2 : 0;
+    return zone;
+}
+
+static size_t bin_of(const Chart *chart, double x) {
+    const Zone *zone = zone_of(chart, x);
+    if (zone->bins == 1)
+        return zone->first_bin;
+    const size_t bin = (size_t)(distance(zone, x) * zone->scale);
+    return zone->first_bin + (bin < zone->bins ? bin : zone->bins - 1);
+}
+
+// A histogram is a bit for each bin that is in use, and then the bins' cells.
+static size_t words_for(size_t bins) {
+    return (bins + 63) / 64;
+}
+
+size_t histogram_size(size_t bins) {
+    return words_for(bins) * sizeof(uint64_t) + bins * sizeof(Cell);
+}
+
+void histogram_clear(void *histogram, size_t bins) {
+    memset(histogram, 0, words_for(bins) * sizeof(uint64_t));
+}
+
+static const Cell *cell_at(const void *histogram, size_t bins, size_t bin) {
+    const uint64_t *used = histogram;
+    return used[bin / 64] >> bin % 64 & 1 ? (const Cell *)(used + words_for(bins)) + bin : NULL;
+}
+
+static inline void add_cell(void *histogram, size_t bins, size_t bin, const Cell *cell) {
+    uint64_t *used = histogram;
+    Cell *cells = (Cell *)(used + words_for(bins));
+    if (cell_at(histogram, bins, bin)) {
+        cell_join(&cells[bin], cell);
+    } else {
+        used[bin / 64] |= UINT64_C(1) << bin % 64;
+        cells[bin] = *cell;
+    }
+}
+
+void histogram_merge(void *histogram, const void *other, size_t bins) {
+    for (size_t word = 0; word < words_for(bins); word++)
+        for (uint64_t used = ((const uint64_t *)other)[word]; used; used &= used - 1) {
+            const size_t bin = 64 * word + (size_t)__builtin_ctzll(used);
+            add_cell(histogram, bins, bin, cell_at(other, bins, bin));
+        }
+}
+
+void histogram_add(void *histogram, size_t bins, const Chart *chart, const double *values,
+                   const double *masses, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        const double x = values[i] + 0.0; // -0 becomes 0
+        const double mass = masses[i];
+        if (mass > 0)
+            add_cell(histogram, bins, bin_of(chart, x), &(Cell){x, x, mass, mass * x, mass});
+    }
+}
+
+double histogram_mass(const void *histogram, size_t bins, const Chart *chart) {
+    double mass = 0;
+    for (size_t bin = chart->zones[0].first_bin; bin < chart->end_bin; bin++) {
+        const Cell *cell = cell_at(histogram, bins, bin);
+        mass += cell ? cell->mass : 0;
+    }
+    return mass;
+}
+
+Partition histogram_partition(Arena *arena, const void *histogram, size_t bins, const Chart *chart,
+                              double scale, const Partition *coarse) {
+    LIST(Cell) cells = {0};
+    size_t old = 0;
+    for (size_t z = 0; z < chart->count; z++) {
+        const Zone *zone = &chart->zones[z];
+        for (; coarse && old < coarse->count && zone_of(chart, coarse->cells[old].least) == zone;
+             old++)
+            if (!zone->fine)
+                PUSH(arena, cells, coarse->cells[old]);
+        for (size_t bin = 0; (zone->fine || !coarse) && bin < zone->bins; bin++) {
+            const Cell *cell = cell_at(histogram, bins, zone->first_bin + bin);
+            if (cell && cell->mass * scale > 0)
+                PUSH(arena, cells,
+                     (Cell){cell->least, cell->greatest, cell->mass * scale, cell->moment * scale,
+                            cell->heaviest * scale});
+        }
+    }
+    return (Partition){cells.items, cells.count};
+}

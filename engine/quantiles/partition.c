@@ -1,0 +1,51 @@
+#include "engine/quantiles/partition.h"
+
+#include <math.h>
+
+Tail tail_of(double level) {
+    return level < 0.5 ? (Tail){false, level} : (Tail){true, 1 - level};
+}
+
+// Sums of masses are rounded, and so is 1 - level, yet 99 of 100 equal paths must reach 0.99.
+static double slack(Tail tail) {
+    return 1e-13 * tail.mass + (tail.upper ? fmin(0x1p-53, 1e-6 * tail.mass) : 0);
+}
+
+const Cell *partition_find(const Partition *partition, Tail tail) {
+    const double goal = tail.upper ? tail.mass + slack(tail) : tail.mass - slack(tail);
+    double mass = 0;
+    for (size_t i = 0; tail.mass > 0 && i < partition->count; i++) {
+        const Cell *cell = &partition->cells[tail.upper ? partition->count - 1 - i : i];
+        mass += cell->mass;
+        if (mass > goal)
+            return cell;
+    }
+    return NULL;
+}
+
+Cell partition_beyond(const Partition *partition, const Cell *cell, bool upper) {
+    const size_t index = (size_t)(cell - partition->cells);
+    Cell beyond = {.least = INFINITY, .greatest = -INFINITY};
+    for (size_t i = upper ? index + 1 : 0; i < (upper ? partition->count : index); i++)
+        cell_join(&beyond, &partition->cells[i]);
+    return beyond;
+}
+
+double partition_mass_between(const Partition *partition, double a, double b) {
+    const double from = fmin(a, b);
+    const double to = fmax(a, b);
+    double mass = 0;
+    for (size_t i = 0; i < partition->count && partition->cells[i].least <= to; i++)
+        if (partition->cells[i].greatest >= from)
+            mass += partition->cells[i].mass;
+    return mass;
+}
+
+double partition_excess(const Partition *partition, const Cell *cell) {
+    double excess = 0;
+    for (const Cell *above = partition->cells + partition->count - 1; above > cell; above--) {
+        const double mean = fmin(fmax(above->moment / above->mass, above->least), above->greatest);
+        excess += above->mass * (mean - cell->greatest);
+    }
+    return excess;
+}
