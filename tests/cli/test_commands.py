@@ -80,7 +80,7 @@ class Commands(FolderTest):
         self.assertEqual(float(re.findall(r"line 4 +x = (\S+)", transcript)[0]), mean["value"])
 
     def test_list_gives_signatures_and_definitions(self) -> None:
-        self.assertIn("normal(mean=0, sd=1)", self.buffon("list").stdout)
+        self.assertIn("uniform(a=0, b=1)", self.buffon("list").stdout)
         self.assertIn("def gbm(", self.buffon("list", "gbm").stdout)
 
     def test_the_manual_has_every_command_and_option(self) -> None:

@@ -17,7 +17,7 @@ MISTAKES = {
     "x ~ @3": "use =",
     "x ~ @normal": "normal()",
     "x ~ @Normal()": "did you mean 'normal'",
-    "x ~ normal(@mu=0)": "normal(mean, sd) has no argument 'mu'",
+    "x ~ uniform(@low=0)": "uniform(a, b) has no argument 'low'",
     "x ~ exponential(@2)": "exponential(rate=...) or exponential(scale=...)",
     "x ~ @normal(0, -1)": "sd is -1",
     "x = @quantile([1, 2], 0.5)": "needs a law first",
