@@ -31,7 +31,7 @@ def attempt(model: str, estimate: str, count: int = 100, keys: str = "", first: 
     message = done.stderr.decode(errors="replace")
     assert done.returncode in (0, 1, 2) and "Sanitizer" not in message, f"{message}\n{model}"
     assert "runtime error" not in message, f"{message}\n{model}"
-    slots, width, finished, *numbers = array("d", done.stdout) or (0, 0, 0)
+    slots, width, finished, *numbers = array("d", done.stdout).tolist() or [0.0] * 3
     rows = [numbers[i * int(width):(i + 1) * int(width)] for i in range(int(finished))]
     return Lanes(done.returncode, message, int(slots), rows)
 

@@ -47,7 +47,7 @@ class Values(unittest.TestCase):
             "cumsum(a)": lambda a, b: list(itertools.accumulate(a)),
             "sort(a)": lambda a, b: sorted(a),
             "max(a, b, 0.5)": lambda a, b: [max(x, y, 0.5) for x, y in zip(a, b)],
-            "where(a < b, a, b)": lambda a, b: list(map(min, a, b)),
+            "where(a < b, a, b)": lambda a, b: [min(pair) for pair in zip(a, b)],
             "[dot(a, b)]": lambda a, b: [sum(x * y for x, y in zip(a, b))],
         }
         for n in 2, 7, 20:
