@@ -40,7 +40,7 @@ law _mixture(weights[], laws[]) {
         bounds = invert(laws, logp, logq)
         x = _invert_by_search(self, logp, logq, min(bounds), max(bounds))
         # An atom lies exactly on a whole number, which the search only comes close to.
-        return where(has_atoms and x - floor(x) <= 2^-49 * abs(x) + 1e-300, floor(x), x)
+        return where(has_atoms and _finite(x) and x - floor(x) <= 2^-49 * abs(x) + 1e-300, floor(x), x)
     }
     def _just_below(x) {
         return where(has_atoms and _whole(x), x - max(2^-52 * abs(x), 1e-300), x)
