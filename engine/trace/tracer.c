@@ -74,13 +74,20 @@ Place user_place(const Tracer *tracer, Place place) {
     return entry ? entry->call : place;
 }
 
+// What the user called: a member, and the default way of drawing, go by the name of their law.
+static const char *name_of_entry(const Frame *entry) {
+    const Frame *named = entry;
+    if (entry->parent && entry->parent->definition->kind == DEFINITION_LAW)
+        named = entry->parent;
+    else if (strcmp(entry->definition->name, "sample") == 0 && entry->variables->kind == VALUE_LAW)
+        named = entry->variables->law;
+    return named->definition->name + (named->definition->name[0] == '_');
+}
+
 static Check blame(Tracer *tracer, Check check) {
     const Frame *entry = library_entry(tracer);
     if (entry) {
-        const bool member = entry->parent && entry->parent->definition->kind == DEFINITION_LAW;
-        check.message =
-            arena_format(tracer->arena, "%s: %s",
-                         (member ? entry->parent : entry)->definition->name, check.message);
+        check.message = arena_format(tracer->arena, "%s: %s", name_of_entry(entry), check.message);
         check.place = entry->call;
     }
     return check;

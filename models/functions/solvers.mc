@@ -21,7 +21,7 @@ def _least_root(f, a, b, whole=0, enough=0) {
     turn = 0
     open = 1
     while open {
-        gap = max(2^-51 * min(abs(a), abs(b)), whole)
+        gap = max(2^-51 * min(abs(a), abs(b), 1e308), whole)
         secant = _clamp(a + (b - a) * (fa / (fa - fb)), a + gap, b - gap)
         usable = turn < 3 and _finite(fb - fa) and _finite(b - a) and b - a > 2 * gap
         x = where(usable, secant, _middle(a, b))
@@ -51,7 +51,7 @@ def _invert_by_search(law, logp, logq, a, b) {
 }
 
 # The integral of a bounded f from a to b, by Lobatto's rule of 4 points and its extension to 7.
-# Both take in the ends, so a step is seen. Each panel may err by `tolerance` or 1e-8 of itself,
+# Both take in the ends, so a step is seen. Each panel may err by `tolerance` or 1e-6 of itself,
 # as judged by the lesser rule.
 def _adaptive_integral(f, a, b, tolerance) {
     total = 0
@@ -64,7 +64,7 @@ def _adaptive_integral(f, a, b, tolerance) {
         for i in 1:7 { y[i] = f(a + half * (1 + nodes[i])) }
         fine = half * dot(y, [77, 432, 625, 672, 625, 432, 77]) / 1470
         coarse = half * (y[1] + y[7] + 5 * (y[3] + y[5])) / 6
-        good = abs(fine - coarse) <= max(tolerance, 1e-8 * fine) or half < 1e-14
+        good = abs(fine - coarse) <= max(tolerance, 1e-6 * fine) or half < 1e-14
         total += where(good, fine, 0)
         a = where(good, end, a)
         width = half * where(good, 4, 0.5)

@@ -1,7 +1,7 @@
 # The cube root of a gamma variate over d = shape - 1/3 is nearly normal (Marsaglia and Tsang):
 # 1 + w is accepted with chance exp(3 d (log(1 + w) - w + w^2/2 - w^3/3)). The series' remainder
 # bounds that from below, so that few lanes need the logarithms.
-def _gamma_in_doubt(d, w, u) { return u * min(1 + w, 1) < 0.75 * d * (w * w)^2 }
+def _gamma_in_doubt(d, w, u) { return u * min(1 + w, 1) < (w * w)^2 * (0.75 * d) }
 
 # A gamma variate of scale 1, for shape >= 1.
 def _gamma_above_one(shape) {

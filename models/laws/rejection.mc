@@ -25,7 +25,10 @@ law rejection(density, envelope, bound, squeeze=x -> 0) {
         }
     }
 
-    def normalised() { return _by_quadrature(x -> log(density(x) / bound), envelope) }
+    def normalised() {
+        require not _is_vector(envelope) and not discrete, "with a discrete or multivariate envelope, the law can only be drawn from"
+        return _by_quadrature(x -> log(density(x) / bound), envelope, low, high)
+    }
     def logpdf(x) { return logpdf(normalised(), x) }
     def logcdf(x) { return logcdf(normalised(), x) }
     def logsf(x) { return logsf(normalised(), x) }

@@ -22,10 +22,11 @@ DRAWS = SETUP + "".join(f"\nX{i} ~ L{i}" for i in range(len(TWINS)))
 class OwnLaws(LawTest):
     def test_samplers(self) -> None:
         count = 4e4
-        checks = [(own, p, f"(X{i} <= quantile(T{i}, {p})) + {p} - cdf(T{i}, quantile(T{i}, {p}))")
-                  for i, own in enumerate(TWINS) for p in (0.003, 0.1, 0.3, 0.5, 0.8, 0.997)]
-        for (own, p, _), share in zip(checks, means(DRAWS, [c[2] for c in checks], count)["value"]):
-            self.assert_share(share, p, count, f"{own} at {p}")
+        cuts = [(i, f"quantile(T{i}, {p})")
+                for i in range(len(TWINS)) for p in (0.003, 0.1, 0.3, 0.5, 0.8, 0.997)]
+        found = means(DRAWS, [f"[X{i} <= {x}, cdf(T{i}, {x})]" for i, x in cuts], count)["value"]
+        for (_, x), (share, chance) in zip(cuts, found):
+            self.assert_share(share, chance, count, x)
 
     def test_they_are_whole_laws(self) -> None:
         truths = {}
@@ -53,8 +54,8 @@ class OwnLaws(LawTest):
                 ("rejection(x -> x, uniform(), 0.9)", 1, "envelope is too low"),
                 ("rejection(x -> x, uniform(), 1, x -> sqrt(x))", 1, "squeeze is too high"),
                 ("rejection(x -> x - 0.5, uniform(), 1)", 1, "not negative"),
-                ("from_cdf(x -> (1 - exp(-x)) / 2, 0)", 1, "from 0 to 1"),
-                ("from_cdf(x -> x, 0)", 1, "between 0 and 1"),
+                ("from_cdf(x -> (1 - exp(-x)) / 2, 0)", 1, "from_cdf: cdf must rise"),
+                ("from_cdf(x -> 2 * x, 0)", 1, "between 0 and 1"),
                 ("from_cdf(x -> x / 2, 0, 1)", 2, "1 at high"),
                 ("adaptive_rejection(x -> -2 * log1p(x^2))", 2, "not log-concave"),
                 ("adaptive_rejection(x -> -(abs(x) - 30)^2)", 2, "not log-concave"),
