@@ -108,13 +108,29 @@ static bool simplify_logic(Graph *graph, bool both, Term a, Term b, Term *result
     return (both ? is_true(b) : is(b, 0)) && give(result, as_test(graph, a));
 }
 
+static const double MINUS_ROOT_HALF = -0.70710678118654752440;
+
+Term term_normal_cdf(Graph *graph, Term z) {
+    const Term scaled = term_multiply(graph, z, constant(MINUS_ROOT_HALF));
+    return term_multiply(graph, APPLY(graph, OP_ERFC, scaled), constant(0.5));
+}
+
+static bool undo_normal_cdf(const Graph *graph, Term p, Term *z) {
+    const Node *half = graph_match(graph, p, OP_MULTIPLY);
+    const Node *tail = half ? graph_match(graph, graph_operand(graph, half, 0), OP_ERFC) : NULL;
+    const Node *scaled = tail ? graph_match(graph, graph_operand(graph, tail, 0), OP_MULTIPLY) : NULL;
+    return scaled && is(half->operands[1], 0.5) && is(scaled->operands[1], MINUS_ROOT_HALF) &&
+           give(z, graph_operand(graph, scaled, 0));
+}
+
 // Mirrored uniforms give mirrored normals, so an antithetic pair shares the inversion.
 static bool simplify_inverse_normal(Graph *graph, Term p, Term *result) {
     const Node *complement = graph_match(graph, p, OP_SUBTRACT);
     if (!complement || !is(complement->operands[0], 1))
         return false;
     const Term u = graph_operand(graph, complement, 1);
-    return graph_node(graph, term_node(u))->kind == NODE_UNIFORM &&
+    const NodeKind kind = graph_node(graph, term_node(u))->kind;
+    return (kind == NODE_UNIFORM || kind == NODE_POINT) &&
            give(result, APPLY(graph, OP_NEGATE, APPLY(graph, OP_INVERSE_NORMAL, u)));
 }
 

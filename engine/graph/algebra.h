@@ -33,6 +33,9 @@ static inline Term term_where(Graph *graph, Term condition, Term a, Term b) {
     return APPLY(graph, OP_WHERE, condition, a, b);
 }
 
+// The standard normal cdf. The inverse normal of it is z itself, at no cost.
+Term term_normal_cdf(Graph *graph, Term z);
+
 // Whether the term is 1, 0 or NaN by its very operation.
 bool is_test(const Graph *graph, Term term);
 

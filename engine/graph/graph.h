@@ -15,6 +15,9 @@ typedef enum {
     NODE_INPUT,   // a number that a formula is given later; payload: which
     NODE_UNIFORM, // payload: its address, less the part that enclosing loops add
     NODE_NORMAL,  // the inverse normal of such a uniform
+    // These two occur outside every loop.
+    NODE_POINT,   // a coordinate of a Sobol or Latin point; payload: a Point
+    NODE_CYCLE,   // replication r takes entry r mod size; payload: a Table
     NODE_LOOK_UP, // (index); payload: a Table
     // Arrays in memory, for indices that are random. The payload is their size.
     NODE_BLANK, // all zeros
@@ -53,6 +56,12 @@ typedef struct {
     size_t size;
     const double *values;
 } Table;
+
+typedef struct {
+    bool latin;
+    uint32_t dimension;
+    uint64_t randomizations, size;
+} Point;
 
 typedef struct {
     Place place;

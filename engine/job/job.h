@@ -1,8 +1,7 @@
 // A job file, read and checked for form. What its model and expressions mean is the plan's concern.
 #pragma once
 
-#include "engine/base/arena.h"
-#include "engine/base/shape.h"
+#include "engine/job/methods.h"
 
 // Counts up to here are exact as doubles.
 #define MAX_COUNT (UINT64_C(1) << 53U)
@@ -24,12 +23,6 @@ typedef struct {
     double abs_error, rel_error, seconds;
 } StopRules;
 
-typedef enum { PATHS_WALK, PATHS_BRIDGE } PathConstruction;
-
-typedef struct {
-    PathConstruction paths;
-} Sampling;
-
 typedef struct {
     Arena arena;
     const Source *source;
@@ -42,6 +35,10 @@ typedef struct {
     uint64_t seed;
     double confidence;
     Sampling sampling;
+    Importance importance;
+    LIST(Control) controls;
+    const double *slopes; // of each target on each of its controls, once a pilot has found them
+    LIST(Swept) sweep;
     uint64_t max_turns;           // of one `while` or random `for` loop
     LIST(const char *) overrides; // in order, as in "--set spot=90"
 } Job;

@@ -47,3 +47,12 @@ Setting list_item(Setting list, size_t index);
 size_t read_mapping(Setting setting, const char *wanted);
 Snippet mapping_name(Setting mapping, size_t index); // refuses a key that no model could name
 Setting mapping_value(Setting mapping, size_t index);
+Snippet mapping_key(Setting mapping, size_t index); // any text, such as "Y[10]"
+
+// Explains `{X: normal(0, 1)}`, which YAML cuts at the comma.
+void check_commas(Setting mapping);
+
+bool is_word(Setting setting, const char *word);
+bool read_flag(Setting setting);
+Given read_given(Setting setting);
+Snippets read_snippets(Setting setting, const char *wanted);

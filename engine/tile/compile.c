@@ -206,6 +206,24 @@ static void leave_loop(Compiler *c, const Loop *loop, const LoopCode *code) {
         release(c, term_node(loop->again));
 }
 
+// Roughly, in additions, and alike on every processor.
+static uint64_t effort_of(const Code *code) {
+    uint64_t effort = 0;
+    for (size_t i = 0; i < code->count; i++) {
+        const Instruction *instruction = &code->items[i];
+        const Operation operation = instruction->operation;
+        if (instruction->kind != NODE_OPERATION)
+            effort += instruction->kind == NODE_NORMAL ? 20 : instruction->kind < NODE_CHECK ? 8 : 1;
+        else if (operation > OP_WHERE_LESS_EQUAL)
+            effort += 2000;
+        else if (operation == OP_EXP_FMA || (operation >= OP_EXP && operation <= OP_INVERSE_NORMAL))
+            effort += 12;
+        else
+            effort += operation == OP_DIVIDE || operation == OP_SQRT ? 6 : 1;
+    }
+    return effort;
+}
+
 static void compile_loop(Compiler *c, const Loop *loop, Code *outer) {
     const NodeIds *members = &c->flow.members[loop->number];
     LoopCode *code = NEW(c->arena, LoopCode, 1);
@@ -223,6 +241,7 @@ static void compile_loop(Compiler *c, const Loop *loop, Code *outer) {
     compile_members(c, loop, &code->body);
     end_turn(c, loop, code);
     leave_loop(c, loop, code);
+    code->effort = effort_of(&code->body);
     release_reads(c, loop->node);
     emit(c, outer, (Instruction){.kind = NODE_LOOP, .payload.pointer = code});
     if (loop->depth > c->program->loop_depth)
@@ -266,6 +285,7 @@ const Program *program_compile(Graph *graph, Ordering ordering) {
     if (ordering == ORDER_FOR_SPEED)
         flow_schedule(&compiler.flow);
     compile_members(&compiler, graph->loops.items[0], &compiler.program->code);
+    compiler.program->effort = effort_of(&compiler.program->code);
     compiler.program->tile_lanes = choose_tile_lanes(compiler.program);
     return compiler.program;
 }

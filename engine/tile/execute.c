@@ -44,6 +44,23 @@ static void run_draw(const Machine *machine, const Instruction *instruction, con
                                                                 lanes->count);
 }
 
+static void run_point(const Machine *machine, const Instruction *instruction, size_t count) {
+    const Point *point = instruction->payload.pointer;
+    const Coordinate coordinate = {machine->tile.key, point->randomizations, point->size,
+                                   point->dimension};
+    (point->latin ? machine->kernels->latin : machine->kernels->sobol)(
+        machine->slots[instruction->out], &coordinate, machine->tile.first, count);
+}
+
+static void run_cycle(const Machine *machine, const Instruction *instruction, size_t count) {
+    const Table *table = instruction->payload.pointer;
+    double *out = machine->slots[instruction->out];
+    for (size_t i = 0, entry = (size_t)(machine->tile.first % table->size); i < count; i++) {
+        out[i] = table->values[entry];
+        entry = entry + 1 < table->size ? entry + 1 : 0;
+    }
+}
+
 static void run_look_up(const Machine *machine, const Instruction *instruction, size_t count) {
     const Table *table = instruction->payload.pointer;
     machine->kernels->look_up(machine->slots[instruction->out], table->values, table->size,
@@ -107,6 +124,12 @@ static Outcome run_rare(Machine *machine, const Instruction *instruction, Lanes 
     case NODE_CHECK: return run_check(machine, instruction, lanes);
     case NODE_UNIFORM:
     case NODE_NORMAL: run_draw(machine, instruction, lanes); break;
+    case NODE_POINT:
+        run_point(machine, instruction, lanes->count);
+        break;
+    case NODE_CYCLE:
+        run_cycle(machine, instruction, lanes->count);
+        break;
     case NODE_LOOK_UP: run_look_up(machine, instruction, lanes->count); break;
     case NODE_RECORD: run_record(machine, instruction); break;
     case NODE_OUTPUT:

@@ -119,6 +119,7 @@ Outcome run_loop(Machine *machine, const LoopCode *loop, Lanes *outer) {
     for (uint64_t turn = loop->turns.first_turn; lanes->count; turn++) {
         lanes->address = outer->address + turn_address(loop->turns.nesting, turn);
         Outcome outcome = watch_turns(machine, &loop->turns, turn, lanes);
+        machine->effort += loop->effort * lanes->count;
         if (outcome == TILE_DONE)
             outcome = run_code(machine, &loop->body, lanes);
         if (outcome != TILE_DONE)

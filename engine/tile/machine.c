@@ -57,6 +57,10 @@ void machine_free(Machine *machine) {
     free(machine);
 }
 
+uint64_t machine_effort(const Machine *machine) {
+    return machine->effort;
+}
+
 void machine_listen(Machine *machine, RecordListener *listen, void *context) {
     machine->listen = listen;
     machine->context = context;
@@ -67,6 +71,7 @@ static Outcome run_tile(Machine *machine, const Batch *tile) {
     machine->tile = *tile;
     lanes->count = tile->count;
     lanes->intact = true;
+    machine->effort += machine->program->effort * tile->count;
     if (machine->program->loop_depth || tile->first % LANE_GROUP)
         for (size_t i = 0; i < tile->count; i++)
             lanes->replications[i] = tile->first + i;

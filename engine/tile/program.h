@@ -37,6 +37,7 @@ typedef struct {
     Operand entry, again;
     LIST(LoopSlot) slots;
     Code body;
+    uint64_t effort; // of one lane's turn, inner loops aside
 } LoopCode;
 
 typedef struct Program {
@@ -44,6 +45,7 @@ typedef struct Program {
     LIST(double) constants;
     size_t slot_count, cell_count;
     size_t instruction_count; // loops' bodies included
+    uint64_t effort;          // of one lane, loops aside
     unsigned loop_depth;
     size_t tile_lanes;
 } Program;

@@ -31,6 +31,7 @@ struct Machine {
     RecordListener *listen;
     void *context;
     bool trusts_long_loops;
+    uint64_t effort;
     // Of the tile that is running:
     Batch tile;
     uint64_t culprit;

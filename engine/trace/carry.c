@@ -9,7 +9,7 @@ typedef struct {
 
 struct Carries {
     LIST(Carried) variables;
-    Carry *log_weight;
+    Term *tallies; // at the start of a turn
 };
 
 static void add_target(Tracer *tracer, Carries *carries, const Expression *target) {
@@ -100,8 +100,10 @@ Carries *carries_open(Tracer *tracer, const Statement *loop, Term entry, Turns t
                      before.kind == VALUE_UNSET ? before : variable->current);
     }
     set_value(tracer, &frame->result, frame->born, (Value){0});
-    carries->log_weight = graph_carry(tracer->graph, tracer->log_weight);
-    tracer->log_weight = carries->log_weight->current;
+    carries->tallies = NEW(tracer->arena, Term, tracer->tallies.count);
+    for (size_t k = 0; k < tracer->tallies.count; k++)
+        carries->tallies[k] = tracer->tallies.items[k] =
+            start_carry(tracer, tracer->tallies.items[k]);
     return carries;
 }
 
@@ -146,11 +148,13 @@ void carries_close(Tracer *tracer, Carries *carries, Term again) {
     const bool returns = frame->result.kind != VALUE_UNSET;
     const Value result = map_numbers(tracer, frame->result, carry_out);
     const Term returned = carry_out(tracer, frame->returned.number);
-    carries->log_weight->next = tracer->log_weight;
+    for (size_t k = 0; k < tracer->tallies.count; k++)
+        carry_of(tracer, carries->tallies[k])->next = tracer->tallies.items[k];
 
     graph_close_loop(tracer->graph, again);
 
-    tracer->log_weight = carries->log_weight->result;
+    for (size_t k = 0; k < tracer->tallies.count; k++)
+        tracer->tallies.items[k] = finish_carry(tracer, carries->tallies[k]);
     for (size_t i = 0; i < carries->variables.count; i++)
         set_variable(tracer, variables[i].name->variable,
                      map_numbers(tracer, variables[i].current, finish_carry));

@@ -1,6 +1,7 @@
 // The ~ statement. Each draw has an address in the stream that no other draw can move.
+#include "engine/trace/draw.h"
+
 #include "engine/base/hash.h"
-#include "engine/trace/steps.h"
 
 // What to draw from: a law, an array of laws, or a call that does its own drawing.
 typedef struct {
@@ -20,29 +21,53 @@ static void leave_address(Tracer *tracer, uint64_t outer) {
     tracer->nesting--;
 }
 
-Term draw_uniform(Tracer *tracer, uint64_t element) {
-    return graph_uniform(tracer->graph, tracer->address + hash_pair(tracer->nesting + 1, element));
+static uint64_t enter_element(Tracer *tracer, size_t element) {
+    tracer->rank += element;
+    tracer->site->element_count++;
+    return enter_address(tracer, element);
+}
+
+static void leave_element(Tracer *tracer, size_t element, uint64_t outer) {
+    tracer->rank -= element;
+    tracer->site->element_count--;
+    leave_address(tracer, outer);
+}
+
+Term draw_uniform(Tracer *tracer, uint64_t element, uint64_t rank) {
+    const uint64_t address = tracer->address + hash_pair(tracer->nesting + 1, element);
+    return tracer->rules ? tracer->rules->uniform(tracer, address, tracer->rank + rank)
+                         : graph_uniform(tracer->graph, address);
+}
+
+Value sample_law(Tracer *tracer, Value law, Place place) {
+    return call_on_law(tracer, "sample", &law, 1, place);
 }
 
 Value draw_unit(Tracer *tracer, const Call *call) {
     (void)call;
-    return number_value(draw_uniform(tracer, 0));
+    return number_value(draw_uniform(tracer, 0, 0));
 }
 
 static Value sample(Tracer *tracer, Value laws, Place place) {
     if (laws.kind != VALUE_ARRAY)
-        return call_on_law(tracer, "sample", &laws, 1, place);
+        return (tracer->rules ? tracer->rules->law : sample_law)(tracer, laws, place);
+    Site *site = tracer->site;
+    if (site->index_count == COUNT_OF(site->indices))
+        trace_refuse(tracer, place, "arrays nest beyond the limit of %d levels", MAX_RANK);
+    Term *index = &site->indices[site->index_count++];
     const Value drawn = new_array(tracer, laws.array->count, place);
     for (size_t i = 0; i < laws.array->count; i++) {
-        const uint64_t outer = enter_address(tracer, i);
+        const uint64_t outer = enter_element(tracer, i);
+        *index = constant((double)i + 1);
         drawn.array->items[i] = share(unpack(tracer, sample(tracer, laws.array->items[i], place)));
-        leave_address(tracer, outer);
+        leave_element(tracer, i, outer);
     }
+    site->index_count--;
     return drawn;
 }
 
 static Value draw_once(Tracer *tracer, const Origin *origin) {
-    const Value value = origin->call ? make_call(tracer, origin->call) : origin->laws;
+    const Value value = origin->call ? (tracer->rules ? tracer->rules->call : make_call)(tracer, origin->call) : origin->laws;
     return is_laws(value) ? sample(tracer, value, origin->place) : value;
 }
 
@@ -77,9 +102,10 @@ static Value draw_ranges(Tracer *tracer, const Origin *origin, const Subscripts 
         inner_ranges += target->items[k].range;
     const Value drawn = new_array(tracer, target->items[axis].count, origin->place);
     for (size_t i = 0; i < drawn.array->count; i++) {
-        const uint64_t outer = enter_address(tracer, i);
+        const uint64_t outer = enter_element(tracer, i);
+        tracer->site->indices[axis] = constant(term_value(target->items[axis].at) + (double)i);
         const Value element = draw_ranges(tracer, origin, target, axis + 1);
-        leave_address(tracer, outer);
+        leave_element(tracer, i, outer);
         if (rank_of(first_result(element)) > inner_ranges)
             return element;
         drawn.array->items[i] = share(unpack(tracer, element));
@@ -114,7 +140,13 @@ void run_draw_statement(Tracer *tracer, const Statement *statement) {
     const Origin origin = find_origin(tracer, statement->value);
     const Subscripts target = evaluate_subscripts(tracer, statement->targets.items[0]);
     const uint64_t outer = enter_address(tracer, statement->site);
+    Site site = {.parent = tracer->site, .statement = statement, .index_count = target.count};
+    for (size_t k = 0; k < target.count; k++)
+        site.indices[k] = target.items[k].at;
+    Site *const enclosing = tracer->site;
+    tracer->site = &site;
     const Value drawn = draw_ranges(tracer, &origin, &target, 0);
+    tracer->site = enclosing;
     leave_address(tracer, outer);
     assign_results(tracer, statement, &target, drawn);
 }

@@ -62,7 +62,9 @@ static bool can_unroll(Tracer *tracer, const Looping *loop) {
 static void run_one_turn(Tracer *tracer, const void *context) {
     const Looping *loop = context;
     tracer->address = loop->address + turn_address(loop->turns.nesting, loop->turns.first_turn);
+    tracer->rank += loop->turns.first_turn;
     run_body(tracer, loop, loop->counter);
+    tracer->rank -= loop->turns.first_turn;
     tracer->address = loop->address;
 }
 

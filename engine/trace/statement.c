@@ -100,8 +100,7 @@ static void weigh(Tracer *tracer, Value logs, Place place) {
     Term sum = constant(0);
     for (size_t i = 0; i < terms.count; i++)
         sum = term_add(tracer->graph, sum, terms.items[i]);
-    tracer->log_weight = term_add(tracer->graph, tracer->log_weight,
-                                  term_where(tracer->graph, tracer->mask, sum, constant(0)));
+    add_to_tally(tracer, 0, sum);
     tracer->weighs = true;
 }
 

@@ -99,7 +99,6 @@ Value *match_arguments(Tracer *tracer, const Call *call, const Definition *defin
 // draw.c
 void run_draw_statement(Tracer *tracer, const Statement *statement);
 Value draw_unit(Tracer *tracer, const Call *call);
-Term draw_uniform(Tracer *tracer, uint64_t element);
 
 // wiener.c
 Value draw_wiener(Tracer *tracer, const Call *call);

@@ -14,6 +14,7 @@ Tracer *tracer_create(Graph *graph, const Model *model, uint64_t max_turns) {
                        .model = model,
                        .mask = constant(1),
                        .max_turns = max_turns};
+    PUSH(tracer->arena, tracer->tallies, constant(0));
     return tracer;
 }
 
@@ -45,13 +46,6 @@ Value frame_find(const Frame *frame, const char *name) {
             return frame->variables[variable];
     }
     return (Value){0};
-}
-
-Frame *trace_model(Tracer *tracer, Frame *params) {
-    Frame *frame = tracer->frame = frame_create(tracer, tracer->model->main, params, NOWHERE);
-    run_block(tracer, &frame->definition->body);
-    tracer->frame = frame->caller;
-    return frame;
 }
 
 Value trace_expression(Tracer *tracer, const Definition *expression, Frame *parent) {
@@ -146,6 +140,11 @@ void demand_not_nan(Tracer *tracer, Term condition, Place place) {
     const Check check = {.place = place, .message = "the condition is NaN", .only_nan = true};
     if (isnan(term_value(condition)))
         graph_check(tracer->graph, blame(tracer, check), tracer->mask, condition, constant(0));
+}
+
+void add_to_tally(Tracer *tracer, size_t tally, Term term) {
+    Term *sum = &tracer->tallies.items[tally];
+    *sum = term_add(tracer->graph, *sum, term_where(tracer->graph, tracer->mask, term, constant(0)));
 }
 
 void spend(Tracer *tracer, size_t steps, Place place) {

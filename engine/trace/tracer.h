@@ -25,7 +25,7 @@ typedef struct {
     Value value;
 } Write;
 
-typedef enum { PATH_WALK, PATH_BRIDGE } PathRule;
+typedef enum { PATH_WALK, PATH_BRIDGE, PATH_COMPONENTS } PathRule;
 
 struct Tracer {
     Arena *arena;
@@ -33,12 +33,15 @@ struct Tracer {
     const Model *model;
     Frame *frame;
     Term mask; // true in the lanes that run the current statement
-    Term log_weight;
-    bool weighs; // the model has run `observe` or `factor`
+    Terms tallies; // sums over all that a replication runs; the first is of `observe` and `factor`
+    bool weighs;   // the model has run one of those two
 
     // Where the next draw lies in the stream: a sum over the enclosing draws, elements and turns.
     uint64_t address, nesting;
+    uint64_t rank; // the same sum, of the plain numbers of the elements and turns
     PathRule paths;
+    struct Site *site;
+    const struct DrawRules *rules; // NULL for plain draws
 
     unsigned branch, branch_count; // 0 outside every random branch
     LIST(Write) trail;             // the old values of what the open branches have changed
@@ -62,9 +65,6 @@ Frame *frame_create(Tracer *tracer, const Definition *definition, Frame *parent,
 // The variable as the frame sees it, or an unset value.
 Value frame_find(const Frame *frame, const char *name);
 
-// Runs the model, and gives its variables at the end.
-Frame *trace_model(Tracer *tracer, Frame *params);
-
 // The value of what parse_expression gave.
 Value trace_expression(Tracer *tracer, const Definition *expression, Frame *parent);
 
@@ -77,6 +77,9 @@ _Noreturn void refuse_unset(Tracer *tracer, const Frame *frame, const char *name
 // Refuses the job if the condition is sure to fail, and else has it checked as the job runs.
 void demand(Tracer *tracer, Term condition, Check check, Term shown);
 void demand_not_nan(Tracer *tracer, Term condition, Place place);
+
+// Adds to a tally in the lanes that run the current statement.
+void add_to_tally(Tracer *tracer, size_t tally, Term term);
 
 enum { MAX_STEPS = 20000000 };
 

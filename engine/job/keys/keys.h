@@ -18,3 +18,13 @@ extern const Key STOP_KEYS[];
 
 // sampling.c
 extern const Key SAMPLING_KEYS[];
+
+// stratify.c
+void read_stratify(Setting setting);
+
+// importance.c
+void read_importance(Setting setting);
+
+// comparisons.c
+void read_controls(Setting setting);
+void read_sweep(Setting setting);

@@ -1,0 +1,79 @@
+// What a job says about its methods.
+#pragma once
+
+#include "engine/base/arena.h"
+#include "engine/base/shape.h"
+
+typedef LIST(Snippet) Snippets;
+
+// Numbers written as a YAML list, or else an expression of the language. Absent if it has no place.
+typedef struct {
+    Place place;
+    Snippet expression;
+    Shape shape;
+    const double *values; // NULL for an expression
+} Given;
+
+typedef enum { PATHS_DEFAULT, PATHS_WALK, PATHS_BRIDGE, PATHS_PCA } PathConstruction;
+typedef enum { POINTS_PSEUDO, POINTS_SOBOL, POINTS_LATIN } PointSet;
+typedef enum { ALLOCATION_PROPORTIONAL, ALLOCATION_OPTIMAL, ALLOCATION_POST } Allocation;
+
+enum { MAX_STRATA = 65536, MAX_COPIES = 4096, MAX_SCENARIOS = 10000 };
+
+typedef struct {
+    Place place; // nowhere without strata
+    Snippets draws;
+    Snippet variable;
+    LIST(size_t) counts; // of equal strata: one for all the draws, or one for each
+    Given edges, probabilities, along;
+    bool radius;
+    Allocation allocation;
+    const double *effort; // each stratum's share of the replications, once a pilot has found it
+} Stratify;
+
+typedef struct {
+    Place place; // nowhere without splitting
+    Snippets reuse;
+    size_t copies; // 0 until a pilot has chosen
+} Split;
+
+typedef struct {
+    PathConstruction paths;
+    bool antithetic;
+    PointSet points;
+    Place points_place;
+    size_t randomizations;
+    Stratify stratify;
+    Split split;
+} Sampling;
+
+// One draw under another law, or tilted.
+typedef struct {
+    Snippet draw;
+    Given law, tilt;
+    bool zero_outside; // the user says that the outputs are 0 where the new law never goes
+} Change;
+
+// A replication is drawn under one proposal, chosen with these chances.
+typedef struct {
+    double chance;
+    LIST(Change) changes;
+} Proposal;
+
+typedef struct {
+    Place place; // nowhere without importance sampling
+    LIST(Proposal) proposals;
+    bool vetting; // check the proposals' supports in every replication, as a pilot does
+} Importance;
+
+typedef struct {
+    Snippet variable;
+    Given mean;
+} Control;
+
+typedef struct {
+    size_t parameter; // among the job's
+    Place place;
+    Shape shape; // its first index runs over the values
+    const double *values;
+} Swept;

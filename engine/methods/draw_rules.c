@@ -1,0 +1,114 @@
+// Passes each draw through the methods: splitting, importance, strata, points and mirroring.
+#include "engine/base/hash.h"
+#include "engine/methods/importance.h"
+#include "engine/methods/strata.h"
+#include "kernels/kernels.h"
+
+static Study *study_of(const Tracer *tracer) {
+    return (Study *)tracer->rules;
+}
+
+static bool takes_points(const Study *study, uint64_t rank) {
+    const PointSet points = study->job->sampling.points;
+    return !study->tracer->graph->current->parent &&
+           (points == POINTS_LATIN || (points == POINTS_SOBOL && rank < SOBOL_DIMENSIONS));
+}
+
+Term study_uniform(Study *study, uint64_t address, uint64_t rank) {
+    Graph *graph = study->tracer->graph;
+    if (!study->shared) {
+        study->drew_anew = true;
+        address += study->copy ? hash_pair(hash_text("copy"), study->copy) : 0;
+    }
+    const bool later = study->reused.count && !study->shared; // what is reused matters most
+    const Term u = takes_points(study, rank)
+                       ? point_uniform(study, address, rank + (later ? SOBOL_DIMENSIONS : 0))
+                       : graph_uniform(graph, address);
+    return study->mirrored ? term_subtract(graph, constant(1), u) : u;
+}
+
+Term study_unit_uniform(Study *study, const char *purpose) {
+    return takes_points(study, 0) ? point_uniform(study, hash_text(purpose), 0)
+                                  : graph_uniform(study->tracer->graph, hash_text(purpose));
+}
+
+static Term rule_for_uniform(Tracer *tracer, uint64_t address, uint64_t rank) {
+    Study *study = study_of(tracer);
+    const Term u = study_uniform(study, address, rank);
+    return study->strata ? strata_place(study, address, u) : u;
+}
+
+static bool can_invert(Value law) {
+    const Definition *definition = law.law->definition;
+    return member_find(definition, "from_unit") || member_find(definition, "invert");
+}
+
+// Evenly spread uniforms give evenly spread draws only through the quantile function.
+Value study_sample(Study *study, Value law, Place place) {
+    Tracer *tracer = study->tracer;
+    const bool stratified = study->strata && strata_cover_law(study, law, place);
+    if (!can_invert(law) || !(stratified || takes_points(study, tracer->rank)))
+        return sample_law(tracer, law, place);
+    Value arguments[] = {law, number_value(draw_uniform(tracer, 0, 0))};
+    return call_on_law(tracer, "from_unit", arguments, 2, place);
+}
+
+// What a draw's name brings about, for as long as it runs.
+typedef struct {
+    bool shared;
+    const DrawName *stratified;
+} Scope;
+
+static Scope enter_draw(Study *study) {
+    const Scope outer = {study->shared, study->strata ? study->strata->running : NULL};
+    if (!study->samplers)
+        note_draw(study->tracer, &study->seen);
+    study->shared |= draw_names_match(study->tracer, &study->reused) != NULL;
+    const DrawName *name =
+        study->strata ? draw_names_match(study->tracer, &study->strata->names) : NULL;
+    if (name && !outer.stratified)
+        study->strata->running = name;
+    return outer;
+}
+
+static void leave_draw(Study *study, Scope outer) {
+    study->shared = outer.shared;
+    if (study->strata)
+        study->strata->running = outer.stratified;
+}
+
+static Value rule_for_law(Tracer *tracer, Value law, Place place) {
+    Study *study = study_of(tracer);
+    const Scope outer = enter_draw(study);
+    study->samplers++;
+    const Value drawn =
+        study->changes ? changes_sample(study, law, place) : study_sample(study, law, place);
+    study->samplers--;
+    leave_draw(study, outer);
+    return drawn;
+}
+
+static Value draw_motion(Study *study, const Call *call) {
+    Tracer *tracer = study->tracer;
+    const PathRule rule = tracer->paths;
+    if (study->strata)
+        strata_cover_motion(study);
+    const Value motion = make_call(tracer, call);
+    tracer->paths = rule;
+    return study->changes ? changes_drift(study, call, motion) : motion;
+}
+
+static Value rule_for_call(Tracer *tracer, const Call *call) {
+    Study *study = study_of(tracer);
+    const Builtin *builtin = call->function.builtin;
+    const Scope outer = enter_draw(study);
+    struct Drift *drift = study->changes ? changes_enter_call(study) : NULL;
+    const Value drawn =
+        builtin && builtin->run == draw_wiener ? draw_motion(study, call) : make_call(tracer, call);
+    if (drift)
+        changes_leave_call(study, drift, drawn);
+    leave_draw(study, outer);
+    return drawn;
+}
+
+const DrawRules STUDY_RULES = {rule_for_call, rule_for_law, rule_for_uniform};

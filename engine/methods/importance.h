@@ -1,0 +1,46 @@
+// Importance sampling: draws come from proposals, and a tally for each proposal sums the log of
+// its density over the model's own, through every branch and loop.
+#pragma once
+
+#include "engine/methods/study.h"
+
+typedef struct {
+    const Change *change;
+    size_t proposal;
+    DrawName name;
+    Reading reading; // of the law or the tilt
+    size_t vetted;   // laws so far
+} Rule;
+
+typedef struct Changes {
+    LIST(Rule) rules;
+    size_t count; // of proposals
+    size_t first_tally;
+    Term chosen;         // the unit's proposal, from 0
+    bool defended;       // some proposal only tilts, and so misses nothing
+    bool needs_vetting;  // some support can be checked only as the model runs
+    struct Drift *drift; // for the Brownian motion of the process that is running
+} Changes;
+
+// importance.c
+Changes *changes_create(Study *study);
+Value changes_sample(Study *study, Value law, Place place);
+Term changes_log_weight(Study *study);
+void changes_demand_found(Study *study);
+
+// The rule of each proposal for the running draw, or NULL if none has one.
+Rule **changes_match(Study *study);
+
+// A rule's law or tilt. It sees the variables as they stand, and the draw's own law as `original`.
+Value rule_value(Study *study, const Rule *rule, Value original);
+
+// The value that belongs to the unit's proposal.
+Value changes_choose(Study *study, const Value *values, Place place);
+
+// importance_drift.c
+struct Drift *changes_enter_call(Study *study); // NULL if no rule names the draw
+Value changes_drift(Study *study, const Call *wiener, Value motion);
+void changes_leave_call(Study *study, struct Drift *drift, Value drawn);
+
+// importance_support.c: refuses a proposal that misses part of the law.
+void vet_support(Study *study, Rule *rule, Value law, Value proposal);

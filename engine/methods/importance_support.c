@@ -1,0 +1,88 @@
+// What a proposal never draws is left out of the estimate without a trace, so it is looked for
+// here: at the ends of the support, and for gaps at points within it.
+#include "engine/methods/importance.h"
+
+enum { PROBES = 256, MOST_VETTED = 64 };
+
+static const char MISSES[] =
+    "the proposal misses part of the law's support, so the estimate would be biased; if every "
+    "output is 0 there, say so with {law: ..., zero_outside: true}";
+
+typedef struct {
+    Study *study;
+    Value law, proposal;
+    Place place;
+} Vetting;
+
+static Term field(Value law, const char *name, double otherwise) {
+    const Value value = frame_find(law.law, name);
+    return value.kind == VALUE_NUMBER ? value.number : constant(otherwise);
+}
+
+static Term ask(const Vetting *vetting, const char *member, Value law, Term x) {
+    Tracer *tracer = vetting->study->tracer;
+    Value arguments[] = {law, number_value(x)};
+    return number_of(tracer, call_on_law(tracer, member, arguments, 2, vetting->place),
+                     vetting->place);
+}
+
+static void insist(const Vetting *vetting, Term condition, Term at) {
+    Study *study = vetting->study;
+    if (term_value(condition) == 0 && is_constant(at))
+        refuse(study->arena, vetting->place, "%s (it misses %.6g)", MISSES, term_value(at));
+    if (term_value(condition) == 1)
+        return;
+    study->changes->needs_vetting = true;
+    if (study->job->importance.vetting)
+        graph_check(study->tracer->graph, (Check){vetting->place, MISSES, "what it misses", false},
+                    study->tracer->mask, condition, at);
+}
+
+static void probe(const Vetting *vetting, Term x) {
+    Graph *graph = vetting->study->tracer->graph;
+    const Term never = constant(-INFINITY);
+    const Term absent = APPLY(graph, OP_EQUAL, ask(vetting, "logpdf", vetting->law, x), never);
+    const Term covered = APPLY(graph, OP_LESS, never, ask(vetting, "logpdf", vetting->proposal, x));
+    insist(vetting, APPLY(graph, OP_OR, covered, absent), x);
+}
+
+static void probe_within(const Vetting *vetting, bool discrete) {
+    const Term low = field(vetting->law, "low", -INFINITY);
+    const Definition *definition = vetting->law.law->definition;
+    const bool inverts = member_find(definition, "invert") || member_find(definition, "from_unit");
+    const bool vets = vetting->study->job->importance.vetting;
+    // A law with random arguments is probed only by the pilot.
+    for (size_t i = 0; i < PROBES && (vets || !vetting->study->changes->needs_vetting); i++) {
+        if (discrete && term_value(low) != -INFINITY)
+            probe(vetting, term_add(vetting->study->tracer->graph, low, constant((double)i)));
+        if (!inverts || i % (discrete ? 8 : 1))
+            continue;
+        const Term x = ask(vetting, "from_unit", vetting->law, constant(((double)i + 0.5) / PROBES));
+        const bool at_an_end = same_term(x, low) || same_term(x, field(vetting->law, "high", INFINITY));
+        if (discrete || !at_an_end)
+            probe(vetting, x);
+    }
+}
+
+void vet_support(Study *study, Rule *rule, Value law, Value proposal) {
+    const Vetting vetting = {study, law, proposal, rule->reading.given->place};
+    Graph *graph = study->tracer->graph;
+    const bool discrete = term_value(field(law, "discrete", 0)) != 0;
+    const bool scalar = frame_find(law.law, "low").kind == VALUE_NUMBER;
+    if (discrete != (term_value(field(proposal, "discrete", 0)) != 0))
+        refuse(study->arena, vetting.place,
+               "the proposal lacks the law's support: one is discrete, and the other is not");
+    if (rule->change->zero_outside || study->changes->defended)
+        return;
+    if (!scalar && law.law->definition != proposal.law->definition)
+        refuse(study->arena, vetting.place,
+               "a proposal of another family may miss part of the support of %s; if it does not, "
+               "say so with {law: ..., zero_outside: true}",
+               law.law->definition->name);
+    const Term low = field(law, "low", -INFINITY);
+    const Term high = field(law, "high", INFINITY);
+    insist(&vetting, APPLY(graph, OP_LESS_EQUAL, field(proposal, "low", -INFINITY), low), low);
+    insist(&vetting, APPLY(graph, OP_LESS_EQUAL, high, field(proposal, "high", INFINITY)), high);
+    if (scalar && rule->vetted++ < MOST_VETTED)
+        probe_within(&vetting, discrete);
+}

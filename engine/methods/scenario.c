@@ -1,0 +1,95 @@
+#include "engine/methods/scenario.h"
+
+#include "engine/base/decimal.h"
+
+Tracer *job_tracer(Arena *arena, const Job *job, const Model *model) {
+    Tracer *tracer = tracer_create(graph_create(arena), model, job->max_turns);
+    tracer->graph->place = snippet_place(&job->model, 0);
+    return tracer;
+}
+
+size_t scenario_count(const Job *job) {
+    size_t count = 1;
+    for (size_t i = 0; i < job->sweep.count; i++)
+        count *= job->sweep.items[i].shape.sizes[0];
+    return count;
+}
+
+static Parameter parameter_in(const Job *job, size_t parameter, size_t scenario) {
+    Parameter found = job->params.items[parameter];
+    for (size_t i = job->sweep.count; scenario != UNSWEPT && i-- > 0;) {
+        const Swept *swept = &job->sweep.items[i];
+        const size_t choice = scenario % swept->shape.sizes[0];
+        scenario /= swept->shape.sizes[0];
+        if (swept->parameter != parameter)
+            continue;
+        found.shape = (Shape){.rank = swept->shape.rank - 1};
+        memcpy(found.shape.sizes, swept->shape.sizes + 1, found.shape.rank * sizeof(size_t));
+        found.values = swept->values + choice * shape_count(&found.shape);
+    }
+    return found;
+}
+
+static Value numbers_value(Tracer *tracer, const Shape *shape, const double *values) {
+    const size_t count = shape_count(shape);
+    Term *terms = NEW(tracer->arena, Term, count);
+    for (size_t i = 0; i < count; i++)
+        terms[i] = constant(values[i]);
+    return unflatten(tracer, shape, terms);
+}
+
+Frame *scenario_params(Tracer *tracer, const Job *job, size_t scenario) {
+    Names names = {0};
+    for (size_t i = 0; i < job->params.count; i++)
+        names_add(tracer->arena, &names, job->params.items[i].name);
+    Frame *frame = frame_of_names(tracer, &names, NULL);
+    for (size_t i = 0; i < job->params.count; i++) {
+        const Parameter parameter = parameter_in(job, i, scenario);
+        frame->variables[i] = numbers_value(tracer, &parameter.shape, parameter.values);
+    }
+    return frame;
+}
+
+static const char *spell_numbers(Arena *arena, const Parameter *parameter) {
+    enum { MOST_SHOWN = 6 };
+    const size_t count = shape_count(&parameter->shape);
+    const char *list = "";
+    for (size_t i = 0; i < count && i < MOST_SHOWN; i++) {
+        char digits[DECIMAL_SIZE];
+        list = arena_format(arena, "%s%s%s", list, i ? ", " : "",
+                            decimal_write(parameter->values[i], digits));
+    }
+    if (!parameter->shape.rank)
+        return list;
+    return arena_format(arena, "[%s%s]", list, count > MOST_SHOWN ? ", ..." : "");
+}
+
+const char *scenario_label(Arena *arena, const Job *job, size_t scenario) {
+    const char *label = "";
+    for (size_t i = 0; i < job->sweep.count; i++) {
+        const Parameter parameter = parameter_in(job, job->sweep.items[i].parameter, scenario);
+        label = arena_format(arena, "%s%s%s = %s", label, i ? ", " : "", parameter.name,
+                             spell_numbers(arena, &parameter));
+    }
+    return label;
+}
+
+Reading reading_of(Arena *arena, const Given *given) {
+    return (Reading){given, given->values ? NULL : parse_expression(arena, &given->expression)};
+}
+
+Value reading_value(Tracer *tracer, const Reading *reading, Frame *variables) {
+    if (reading->expression)
+        return trace_expression(tracer, reading->expression, variables);
+    return numbers_value(tracer, &reading->given->shape, reading->given->values);
+}
+
+Table known_numbers(Tracer *tracer, const Given *given, Frame *variables) {
+    const Reading reading = reading_of(tracer->arena, given);
+    const Terms terms = flatten(tracer, reading_value(tracer, &reading, variables), given->place);
+    double *values = NEW(tracer->arena, double, terms.count);
+    for (size_t i = 0; i < terms.count; i++)
+        if (isnan(values[i] = term_value(terms.items[i])))
+            refuse(tracer->arena, given->place, "these must be numbers known before the run");
+    return (Table){terms.count, values};
+}

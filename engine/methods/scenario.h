@@ -1,0 +1,30 @@
+// A job's parameters and expressions, as the tracer sees them.
+#pragma once
+
+#include "engine/job/job.h"
+#include "engine/trace/tracer.h"
+
+Tracer *job_tracer(Arena *arena, const Job *job, const Model *model);
+
+// A sweep's scenarios are all combinations of its values, with the last parameter running fastest.
+size_t scenario_count(const Job *job);
+
+// Stands for the job's own `params`, whatever it sweeps.
+#define UNSWEPT SIZE_MAX
+
+Frame *scenario_params(Tracer *tracer, const Job *job, size_t scenario);
+
+// As in "strike = 90, vol = 0.2".
+const char *scenario_label(Arena *arena, const Job *job, size_t scenario);
+
+// A Given, parsed once.
+typedef struct {
+    const Given *given;
+    const Definition *expression; // NULL for numbers
+} Reading;
+
+Reading reading_of(Arena *arena, const Given *given);
+Value reading_value(Tracer *tracer, const Reading *reading, Frame *variables);
+
+// Refuses what is not an array of numbers known before the run.
+Table known_numbers(Tracer *tracer, const Given *given, Frame *variables);
