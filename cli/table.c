@@ -19,8 +19,10 @@ static double precision_of(const double fields[FIELD_COUNT], Field field) {
     const double error = fields[FIELD_STDERR];
     if (field == FIELD_VALUE || field == FIELD_STDERR)
         return error;
+    if (field == FIELD_LOG10)
+        return fields[FIELD_REL_STDERR] / 2.3;
     if (field != FIELD_LOW && field != FIELD_HIGH)
-        return NAN;
+        return fields[field]; // a diagnostic: two digits tell it
     // An exact interval has a width even where the standard error is 0.
     return error > 0 ? error : (fields[FIELD_HIGH] - fields[FIELD_LOW]) / 4;
 }

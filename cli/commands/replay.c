@@ -1,7 +1,7 @@
-#include "engine/methods/replay.h"
 #include "cli/output.h"
 #include "cli/setup.h"
 #include "engine/base/decimal.h"
+#include "engine/run/run.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -52,7 +52,7 @@ static bool perform_replay(const Call *call, Error *error) {
     const Kernels *kernels = setup_kernels(call, error);
     Job *job = kernels ? setup_job(call, error) : NULL;
     Transcript transcript = {.job = job, .replication = replication};
-    const bool done = job && replay(job, kernels, replication - 1, print_event, &transcript, error);
+    const bool done = job && run_replay(job, kernels, replication - 1, print_event, &transcript, error);
     job_free(job);
     return done;
 }

@@ -154,7 +154,7 @@ static bool simplify(Graph *graph, Operation operation, const Term *operands, Te
     case OP_WHERE: return simplify_where(graph, a, b, operands[2], result);
     case OP_AND:
     case OP_OR: return simplify_logic(graph, operation == OP_AND, a, b, result);
-    case OP_INVERSE_NORMAL: return simplify_inverse_normal(graph, a, result);
+    case OP_INVERSE_NORMAL: return undo_normal_cdf(graph, a, result) || simplify_inverse_normal(graph, a, result);
     default: return false;
     }
 }

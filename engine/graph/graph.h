@@ -68,6 +68,7 @@ typedef struct {
     const char *message;
     const char *shown; // what the number to show is, or NULL
     bool only_nan;     // whether a condition of 0 passes
+    bool refuses;      // its failure is a fault of the job, and not of one replication
 } Check;
 
 typedef struct {

@@ -34,7 +34,7 @@ static void insist(const Vetting *vetting, Term condition, Term at) {
         return;
     study->changes->needs_vetting = true;
     if (study->job->importance.vetting)
-        graph_check(study->tracer->graph, (Check){vetting->place, MISSES, "what it misses", false},
+        graph_check(study->tracer->graph, (Check){vetting->place, MISSES, "what it misses", false, true},
                     study->tracer->mask, condition, at);
 }
 

@@ -2,8 +2,10 @@
 #pragma once
 
 #include "engine/graph/formula.h"
-#include "engine/job/job.h"
+#include "engine/methods/design.h"
 #include "engine/tile/machine.h"
+
+#define NO_COLUMN SIZE_MAX
 
 typedef enum {
     COLUMN_REAL,
@@ -11,10 +13,13 @@ typedef enum {
     COLUMN_CONSTANT,  // depends on no draw
 } ColumnKind;
 
-// One output of the program.
+// One number of each unit, whose mean is found. Column k is the program's output k.
 typedef struct {
     const char *label; // as in "c[2]"
     ColumnKind kind;
+    size_t log_output; // the number is times the exponential of this output, unless it is 0
+    bool relative;     // it matters only in ratio to the mean of the column `weights`
+    size_t weights;
 } Column;
 
 // Two columns whose covariance is needed; a < b.
@@ -22,13 +27,36 @@ typedef struct {
     size_t a, b;
 } ColumnPair;
 
+// A column whose mean is known.
+typedef struct {
+    size_t column;
+    double mean;
+} KnownMean;
+
+// The columns of a number's mean and of its square's, which tell its variance under crude sampling.
+typedef struct {
+    size_t mean, square;
+} Crude;
+
 // One reported number: the mean of a column, or a smooth function of the means of several.
 typedef struct {
     const char *label;
-    const size_t *columns; // increasing
+    const size_t *columns;
     size_t column_count;
     const Formula *formula; // NULL for a mean
+    bool logarithm;         // it is the log of its one column's mean
+    LIST(KnownMean) controls;
+    size_t residual; // roughly the column less its controls, to judge its tail by; or NO_COLUMN
+    size_t weights;  // of the replications that count towards it; or NO_COLUMN
+    Crude crude[2];  // what crude sampling would add up
+    size_t crude_count;
 } Target;
+
+// The target's columns, followed by those of its controls.
+static inline size_t target_column(const Target *target, size_t k) {
+    return k < target->column_count ? target->columns[k]
+                                    : target->controls.items[k - target->column_count].column;
+}
 
 // A number or array under `estimate` or `derive`: shape_count(&shape) targets in a row.
 typedef struct {
@@ -41,15 +69,21 @@ typedef struct {
     Arena arena;
     const Job *job; // must outlive the plan
     const Program *program;
+    Design design;
+    size_t output_count; // where units fall into groups, the last output says which
     LIST(Column) columns;
-    LIST(ColumnPair) pairs; // sorted, and holding every pair within a target
+    LIST(ColumnPair) pairs; // sorted, and holding every pair within a target and its controls
     LIST(Target) targets;
     LIST(Quantity) quantities;
+    bool needs_vetting;            // of the proposals' supports, by a pilot
     LIST(const Source *) included; // by `use`
     LIST(const char *) warnings;   // known before the run
+    LIST(const char *) notes;      // for the result
     LIST(const char *) outline;    // sentences that tell what a run would do
 } Plan;
 
 // NULL, with `error` set, if the job is refused.
 Plan *plan_create(const Job *job, Error *error);
 void plan_free(Plan *plan);
+
+int compare_column_pairs(const void *left, const void *right);

@@ -1,37 +1,82 @@
 // What the steps of making a plan share.
 #pragma once
 
+#include "engine/graph/traits.h"
 #include "engine/methods/plan.h"
-#include "engine/methods/tracing.h"
+#include "engine/methods/study.h"
 
-// A number of the model whose mean the job mentions.
+// factor * value * exp(log_weight)
 typedef struct {
-    Term term;
-    const char *label;
-    bool needed;
-    size_t column; // once all that are needed are known
-} Candidate;
+    double factor;
+    Term value, log_weight;
+} Share;
 
-// A variable's candidates, in a row.
+// A sum of shares.
+typedef LIST(Share) Blend;
+
+// A number or array of the model, in each path of each scenario.
 typedef struct {
+    const char *name;
+    Place place;
     Shape shape;
-    size_t first;
-} Mention;
+    size_t count;       // of elements
+    Term *terms;        // [scenario][path][element]
+    size_t *columns;    // [scenario][element], once asked for
+    size_t *squares;    // likewise
+    size_t first_input; // of the formulas' graph
+    bool listed;        // under `estimate`
+} Series;
+
+// One element in one scenario.
+typedef struct {
+    Series *series;
+    size_t scenario, element;
+} Cell;
 
 typedef struct {
     Plan *plan;
     Arena *arena;
-    Tracer *tracer;
-    Frame *variables;
-    LIST(Candidate) candidates;
-    Names mentioned;
-    LIST(Mention) mentions; // by the name's number
+    Study *study;
+    LIST(const Path *) scenarios; // those of the sweep come first
+    size_t shown;                 // how many those are: 1 without a sweep
+    LIST(Blend) blends;           // by column
+    Names series_names;
+    LIST(Series *) series;
+    Series *weights;  // 1 in every path
+    Tracer *formulas; // of the means, in a graph of their own
+    LIST(Cell) inputs;
+    struct Controls *controls;
+    size_t slopes_used;
 } Planner;
 
-Mention mention_variable(Planner *planner, const char *name, Place place);
+// series.c
+Series *series_of(Planner *planner, const Snippet *expression);
+Series *series_create(Planner *planner, const char *name, const Shape *shape, Place place);
+Term *series_terms(const Planner *planner, const Series *series, size_t scenario, size_t path);
+const char *cell_label(Planner *planner, Cell cell);
 
-// Until the columns are numbered, a target lists candidates in their stead.
+// columns.c
+void blend_cell(Planner *planner, Blend *blend, Cell cell, double factor);
+void blend_column(Planner *planner, Blend *blend, size_t column, double factor);
+size_t add_column(Planner *planner, Blend blend, const char *label);
+size_t column_of(Planner *planner, Cell cell);
+Crude crude_of(Planner *planner, Cell cell);
+size_t weights_of(Planner *planner, Cell cell);
+void emit_columns(Planner *planner);
+
+// targets.c
+// Under a sweep the shape gets a leading axis.
 void add_quantity(Planner *planner, const char *name, const Shape *shape, Place place);
-void add_target(Planner *planner, const Formula *formula, const size_t *candidates, size_t count);
+Term mean_term(Planner *planner, Cell cell); // in the formulas' graph
+void plan_series(Planner *planner, Series *series);
+void plan_formulas(Planner *planner, const char *name, const Shape *shape, const Term *terms,
+                   Place place); // terms[scenario][element]
+void plan_log_likelihood(Planner *planner);
 
+// controls.c
+bool needs_unswept_scenario(Planner *planner);
+void read_known_means(Planner *planner);
+void control_target(Planner *planner, Target *target, size_t scenario, size_t other_scenario);
+
+// derive.c
 void plan_derived(Planner *planner);

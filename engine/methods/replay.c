@@ -1,31 +1,46 @@
 #include "engine/methods/replay.h"
 
-#include "engine/methods/tracing.h"
+#include "engine/methods/study.h"
 #include "engine/tile/machine.h"
 #include "engine/tile/program.h"
-#include "engine/trace/steps.h"
 
 #include <stdio.h>
 
 typedef struct {
     Arena arena;
     const Job *job;
+    uint64_t replication, unit;
     const Program *program;
     ReplayListener *listen;
     void *context;
 } Replay;
 
+static void record_end(Study *study, const Path *path) {
+    const Names *names = &path->variables->definition->variables;
+    const Term none[2] = {0};
+    for (size_t i = 0; i < names->list.count; i++)
+        record_value(study->tracer, (Record){NOWHERE, names->list.items[i], 0, RECORD_FINAL},
+                     path->variables->variables[i], none);
+    if (study->design.weighted)
+        record_value(study->tracer, (Record){NOWHERE, "(log weight)", 0, RECORD_FINAL},
+                     number_value(path->log_weight), none);
+}
+
+// The paths of a unit stand or fall together, so all of them are told.
 static void compile_with_records(void *context) {
     Replay *replay = context;
-    const Model *model = model_load(&replay->arena, &replay->job->model);
-    Tracer *tracer = job_tracer(&replay->arena, replay->job, model);
-    tracer->recording = true;
-    const Frame *frame = trace_model(tracer, job_params(tracer, replay->job));
-    const Names *names = &frame->definition->variables;
-    for (size_t i = 0; i < names->list.count; i++)
-        record_value(tracer, (Record){NOWHERE, names->list.items[i], 0, RECORD_FINAL},
-                     frame->variables[i], (Term[2]){0});
-    replay->program = program_compile(tracer->graph, ORDER_AS_WRITTEN);
+    const Job *job = replay->job;
+    Study *study = study_create(&replay->arena, job, model_load(&replay->arena, &job->model));
+    study->tracer->recording = true;
+    const size_t path = replay->replication % study->design.paths;
+    for (size_t s = 0; s < scenario_count(job); s++) {
+        if (job->sweep.count)
+            study_record(study, "(scenario)", (double)s + 1);
+        record_end(study, &study_trace(study, scenario_params(study->tracer, job, s))[path]);
+    }
+    study_finish(study);
+    replay->unit = replay->replication / study->design.paths;
+    replay->program = program_compile(study->tracer->graph, ORDER_AS_WRITTEN);
 }
 
 // Puts the random indices where the label has question marks.
@@ -53,13 +68,13 @@ static void tell(void *context, const void *told, const double numbers[3]) {
                    &(ReplayEvent){kinds[record->kind], label, record->place, numbers[0]});
 }
 
-static bool run_alone(Replay *replay, const Kernels *kernels, uint64_t replication, Error *error) {
+static bool run_alone(Replay *replay, const Kernels *kernels, Error *error) {
     Machine *machine = machine_create(replay->program, kernels);
     if (!machine)
         return error_set(error, STATUS_FAILED, NOWHERE, "out of memory");
     machine_listen(machine, tell, replay);
     double unused = 0;
-    const Batch batch = {replay->job->seed, replication, 1, &unused, 0};
+    const Batch batch = {replay->job->seed, replay->unit, 1, &unused, 0};
     const bool finished = machine_run(machine, &batch, error) == 1;
     machine_free(machine);
     return finished;
@@ -67,9 +82,9 @@ static bool run_alone(Replay *replay, const Kernels *kernels, uint64_t replicati
 
 bool replay(const Job *job, const Kernels *kernels, uint64_t replication, ReplayListener *listen,
             void *context, Error *error) {
-    Replay state = {.job = job, .listen = listen, .context = context};
+    Replay state = {.job = job, .replication = replication, .listen = listen, .context = context};
     const bool finished = arena_guard(&state.arena, error, compile_with_records, &state) &&
-                          run_alone(&state, kernels, replication, error);
+                          run_alone(&state, kernels, error);
     arena_free(&state.arena);
     return finished;
 }

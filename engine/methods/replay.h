@@ -19,6 +19,8 @@ typedef struct {
 
 typedef void ReplayListener(void *context, const ReplayEvent *event);
 
+// The job must leave nothing to pilots; run_replay runs them first.
+//
 // Replications count from 0 here, and from 1 for users. False, with `error` set, if the job is
 // refused or the replication fails; the events up to the failure are still told.
 bool replay(const Job *job, const Kernels *kernels, uint64_t replication, ReplayListener *listen,

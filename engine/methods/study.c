@@ -95,6 +95,12 @@ static Frame *copy_frame(Tracer *tracer, const Frame *frame) {
     return copy;
 }
 
+void study_record(Study *study, const char *label, double number) {
+    if (study->tracer->recording)
+        record_value(study->tracer, (Record){NOWHERE, label, 0, RECORD_ASSIGNMENT},
+                     constant_value(number), (Term[2]){0});
+}
+
 static Path finish_path(Study *study, size_t first_statement) {
     Tracer *tracer = study->tracer;
     run_statements(study, first_statement, study->frame->definition->body.count);
@@ -121,6 +127,8 @@ static void trace_copies(Study *study, Frame *params, Path *paths) {
         memcpy(tracer->tallies.items, tallies, tally_bytes);
         if (study->strata)
             strata_rewind(study, strata_used);
+        if (study->design.copies > 1)
+            study_record(study, "(copy)", (double)study->copy + 1);
         paths[study->copy] = finish_path(study, first);
     }
     tracer->frame = NULL;
@@ -131,6 +139,8 @@ const Path *study_trace(Study *study, Frame *params) {
     Path *paths = NEW(study->arena, Path, design->paths);
     for (size_t mirror = 0; mirror < design->mirrors; mirror++) {
         study->mirrored = mirror == 1;
+        if (design->mirrors > 1)
+            study_record(study, "(half of the pair)", (double)mirror + 1);
         trace_copies(study, params, paths + mirror * design->copies);
     }
     design->normalised = study->tracer->weighs;

@@ -51,6 +51,9 @@ const Path *study_trace(Study *study, Frame *params);
 // Call it after the last trace. Refuses names that no draw has had.
 void study_finish(Study *study);
 
+// Has a replay report this number, at this point.
+void study_record(Study *study, const char *label, double number);
+
 // For the methods themselves:
 
 // The uniform at this address for the path being traced: mirrored, or a point's coordinate.

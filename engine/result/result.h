@@ -9,7 +9,12 @@
     ROW(VALUE, "value")                                                                            \
     ROW(STDERR, "stderr")                                                                          \
     ROW(LOW, "low")                                                                                \
-    ROW(HIGH, "high")
+    ROW(HIGH, "high")                                                                              \
+    ROW(LOG10, "log10")                                                                            \
+    ROW(REL_STDERR, "rel_stderr")                                                                  \
+    ROW(ESS, "ess")                                                                                \
+    ROW(MAX_SHARE, "max_share")                                                                    \
+    ROW(VARIANCE_RATIO, "variance_ratio")
 
 #define AS_ENUMERATOR(ID, name) FIELD_##ID,
 typedef enum { ESTIMATE_FIELDS(AS_ENUMERATOR) FIELD_COUNT } Field;

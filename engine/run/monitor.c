@@ -8,26 +8,25 @@
 static const double REPORT_EVERY = 0.1; // seconds
 
 void monitor_look(Monitor *monitor, const Forest *sums) {
-    monitor->replications = forest_end(sums, 0);
+    monitor->units = forest_end(sums, 0);
+    monitor->replications = monitor->units * monitor->plan->design.paths;
     forest_total(sums, monitor->sums, monitor->spare);
+    estimator_look(monitor->estimator, monitor->sums);
 }
 
 Finding monitor_finding(const Monitor *monitor, size_t target) {
-    return monitor->estimator->find(monitor->estimator, monitor->sums,
-                                    &monitor->plan->targets.items[target]);
+    return estimator_find(monitor->estimator, &monitor->plan->targets.items[target]);
 }
 
-Confidence monitor_confidence(const Monitor *monitor) {
-    return confidence_at(monitor->plan->job->confidence,
-                         monitor->estimator->degrees_of_freedom(monitor->estimator, monitor->sums));
+Confidence monitor_confidence(const Monitor *monitor, const Finding *finding) {
+    return confidence_at(monitor->plan->job->confidence, fmax(finding->freedom, 1));
 }
 
 const Target *monitor_unmet_target(Monitor *monitor) {
     const Plan *plan = monitor->plan;
-    const Confidence confidence = monitor_confidence(monitor);
     for (size_t t = 0; t < plan->targets.count; t++) {
         const Finding finding = monitor_finding(monitor, t);
-        const double excess = stop_excess(&plan->job->stop, &finding, confidence);
+        const double excess = stop_excess(&plan->job->stop, &finding, monitor_confidence(monitor, &finding));
         if (!(excess <= 1)) {
             monitor->needed = (double)monitor->replications * excess * excess;
             return &plan->targets.items[t];
@@ -44,18 +43,29 @@ void monitor_record(Monitor *monitor) {
     Milestone *milestone = &history[(*count)++];
     milestone->replications = monitor->replications;
     for (size_t t = 0; t < monitor->plan->targets.count; t++) {
-        const Finding finding = monitor_finding(monitor, t);
+        const Finding finding = finding_unscaled(monitor_finding(monitor, t));
         milestone->values[t] = finding.value;
         milestone->stderrs[t] = finding.standard_error;
     }
 }
 
+// Short of memory it keeps none, and the run then ends where it is.
+static void keep_sums(Monitor *monitor, const Forest *sums) {
+    monitor->at_last_mark.count = 0;
+    if (forest_reserve(&monitor->at_last_mark, sums->count + 1))
+        for (size_t i = 0; i < sums->count; i++)
+            forest_push(&monitor->at_last_mark, forest_node(sums, i));
+}
+
 static bool at_mark(void *context, const Forest *sums) {
     Monitor *monitor = context;
     monitor_look(monitor, sums);
-    const uint64_t count = monitor->replications;
-    if ((count & (count - 1)) == 0)
+    const uint64_t count = monitor->units;
+    const bool nets = monitor->plan->design.groups == GROUPS_RANDOMIZATIONS;
+    if (nets || (count & (count - 1)) == 0)
         monitor_record(monitor);
+    if (nets && monitor->plan->job->stop.seconds > 0)
+        keep_sums(monitor, sums);
     return !stop_has_error_rule(&monitor->plan->job->stop) || count < STOP_MINIMUM ||
            monitor_unmet_target(monitor) != NULL;
 }
@@ -80,7 +90,7 @@ static void after_round(void *context, const Forest *sums) {
         return;
     monitor->reported = now;
     monitor_look(monitor, sums);
-    const Finding first = monitor_finding(monitor, 0);
+    const Finding first = finding_unscaled(monitor_finding(monitor, 0));
     const Progress progress = {.replications = monitor->replications,
                                .cap = plan->job->replications,
                                .seconds = now - monitor->started,
@@ -105,12 +115,13 @@ void monitor_attach(Monitor *monitor, Pass *pass) {
     Arena *arena = &monitor->result->arena;
     monitor->reported = monitor->started;
     monitor->needed = INFINITY;
-    monitor->sums = arena_allocate(arena, 1, monitor->estimator->reducer->size);
-    monitor->spare = arena_allocate(arena, 1, monitor->estimator->reducer->size);
-    reserve_history(monitor->result, job->replications, monitor->plan->targets.count);
+    monitor->sums = arena_allocate(arena, 1, monitor->estimator->reducer.reducer.size);
+    monitor->spare = arena_allocate(arena, 1, monitor->estimator->reducer.reducer.size);
+    monitor->at_last_mark.reducer = &monitor->estimator->reducer.reducer;
+    reserve_history(monitor->result, monitor->plan->design.units, monitor->plan->targets.count);
 
     pass->deadline = job->stop.seconds > 0 ? monitor->started + job->stop.seconds : 0;
-    pass->marks = stop_marks(&job->stop);
+    pass->marks = stop_marks(monitor->plan);
     pass->at_mark = at_mark;
     pass->after_round = after_round;
     pass->context = monitor;

@@ -15,8 +15,10 @@ typedef struct {
     double needed; // replications that the error rules seem to call for
 
     // As of the last look.
-    uint64_t replications;
+    uint64_t units, replications;
     void *sums, *spare;
+
+    Forest at_last_mark; // kept where a timed run must end at one
 } Monitor;
 
 // Allocates all that the monitor will need, under a guard of the result's arena, and has the pass
@@ -27,7 +29,7 @@ void monitor_attach(Monitor *monitor, Pass *pass);
 void monitor_look(Monitor *monitor, const Forest *sums);
 
 Finding monitor_finding(const Monitor *monitor, size_t target);
-Confidence monitor_confidence(const Monitor *monitor);
+Confidence monitor_confidence(const Monitor *monitor, const Finding *finding);
 
 // The first target that does not meet the error rules, or NULL.
 const Target *monitor_unmet_target(Monitor *monitor);

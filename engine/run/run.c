@@ -2,6 +2,7 @@
 
 #include "engine/run/clock.h"
 #include "engine/run/conclusion.h"
+#include "engine/run/tuning.h"
 
 #include <inttypes.h>
 #include <omp.h>
@@ -10,6 +11,8 @@
 
 typedef struct {
     Team team;
+    Pilots pilots;
+    Plan *tuned; // NULL if the pilots changed nothing
     Pass pass;
     Monitor monitor;
     Forest sums;
@@ -30,12 +33,12 @@ static void prepare(void *context) {
     Monitor *monitor = &run->monitor;
     const Plan *plan = monitor->plan;
     const Kernels *kernels = monitor->options->kernels;
-    monitor->estimator = estimator_independent(&monitor->result->arena, plan, kernels);
-    run->sums.reducer = monitor->estimator->reducer;
+    monitor->estimator = estimator_create(&monitor->result->arena, plan, kernels);
+    run->sums.reducer = &monitor->estimator->reducer.reducer;
     run->pass =
-        (Pass){.simulator = simulator_of_program(plan->program, plan->columns.count, kernels),
+        (Pass){.simulator = simulator_of_program(plan->program, plan->output_count, kernels),
                .key = plan->job->seed,
-               .end = plan->job->replications};
+               .end = plan->design.units};
     monitor_attach(monitor, &run->pass);
 }
 
@@ -43,7 +46,14 @@ static void finish(void *context) {
     Run *run = context;
     Monitor *monitor = &run->monitor;
     conclude(monitor, &run->sums);
-    monitor->result->run = (Layout){.ranks = run->team.executor->ranks,
+    Result *result = monitor->result;
+    for (size_t i = 0; i < run->pilots.warnings.count; i++)
+        PUSH(&result->arena, result->warnings,
+             arena_format(&result->arena, "%s", run->pilots.warnings.items[i]));
+    for (size_t i = 0; i < run->pilots.notes.count; i++)
+        PUSH(&result->arena, result->notes,
+             arena_format(&result->arena, "%s", run->pilots.notes.items[i]));
+    result->run = (Layout){.ranks = run->team.executor->ranks,
                                     .threads = run->team.threads,
                                     .isa = monitor->options->kernels->name,
                                     .seconds = clock_seconds() - monitor->started};
@@ -86,8 +96,19 @@ static bool run_main_pass(Run *run, Error *error) {
     *error = run->failure.error;
     error->status = STATUS_FAILED;
     if (run->failure.replication != NO_REPLICATION)
-        point_to_replay(run->monitor.plan->job, run->failure.replication, error);
+        point_to_replay(run->monitor.plan->job, run->failure.replication * run->monitor.plan->design.paths, error);
     return false;
+}
+
+// Collective.
+static bool run_pilots(Run *run, Error *error) {
+    run->pilots = (Pilots){.team = &run->team, .kernels = run->monitor.options->kernels};
+    bool ok = tune_job(&run->pilots, run->monitor.plan, error);
+    if (ok && run->pilots.tuned) {
+        run->monitor.plan = run->tuned = plan_create(&run->pilots.job, error);
+        ok = run->tuned != NULL;
+    }
+    return executor_agree(run->team.executor, ok, error) && ok;
 }
 
 Result *run_plan(const Plan *plan, const RunOptions *options, Error *error) {
@@ -100,10 +121,27 @@ Result *run_plan(const Plan *plan, const RunOptions *options, Error *error) {
                            .result = result,
                            .reports = options->report && executor->rank == 0,
                            .started = clock_seconds()}};
-    const bool ok = all_succeed(&run, prepare, error) && run_main_pass(&run, error) &&
+    const bool ok = run_pilots(&run, error) && all_succeed(&run, prepare, error) && run_main_pass(&run, error) &&
                     all_succeed(&run, finish, error);
     forest_free(&run.sums);
+    forest_free(&run.monitor.at_last_mark);
+    plan_free(run.tuned);
+    pilots_free(&run.pilots);
     if (!ok && result)
         result_free(result);
     return ok ? result : NULL;
+}
+
+bool run_replay(const Job *job, const Kernels *kernels, uint64_t replication,
+                ReplayListener *listen, void *context, Error *error) {
+    SoloExecutor solo;
+    Executor *executor = executor_solo(&solo);
+    const Team team = {executor, choose_threads(&(RunOptions){0}, executor)};
+    Pilots pilots = {.team = &team, .kernels = kernels};
+    Plan *plan = plan_create(job, error);
+    const bool ok = plan && tune_job(&pilots, plan, error) &&
+                    replay(&pilots.job, kernels, replication, listen, context, error);
+    pilots_free(&pilots);
+    plan_free(plan);
+    return ok;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "engine/methods/plan.h"
+#include "engine/methods/replay.h"
 #include "engine/result/result.h"
 #include "engine/run/executor.h"
 
@@ -22,3 +23,7 @@ typedef struct {
 
 // Every rank calls it, and gets the same result or the same error.
 Result *run_plan(const Plan *plan, const RunOptions *options, Error *error);
+
+// As replay(), after the pilots that the job needs, which this process runs alone.
+bool run_replay(const Job *job, const Kernels *kernels, uint64_t replication,
+                ReplayListener *listen, void *context, Error *error);

@@ -17,8 +17,17 @@ static uint64_t mark_after(const void *rules, uint64_t count) {
     return ((blocks & ~(step - 1)) + step) * BLOCK_SIZE;
 }
 
-Marks stop_marks(const StopRules *rules) {
-    return (Marks){mark_after, rules};
+static uint64_t whole_nets_after(const void *design, uint64_t count) {
+    uint64_t mark = ((const Design *)design)->group_count;
+    while (mark <= count || mark % BLOCK_SIZE)
+        mark *= 2;
+    return mark;
+}
+
+Marks stop_marks(const Plan *plan) {
+    if (plan->design.groups == GROUPS_RANDOMIZATIONS)
+        return (Marks){whole_nets_after, &plan->design};
+    return (Marks){mark_after, &plan->job->stop};
 }
 
 double stop_excess(const StopRules *rules, const Finding *finding, Confidence confidence) {
@@ -26,6 +35,6 @@ double stop_excess(const StopRules *rules, const Finding *finding, Confidence co
         return INFINITY;
     const Interval interval = finding_interval(finding, confidence);
     const double half_width = fmax(interval.high - finding->value, finding->value - interval.low);
-    const double allowed = fmax(rules->abs_error, rules->rel_error * fabs(finding->value));
+    const double allowed = fmax(times_power_of_two(rules->abs_error, -finding->exponent), rules->rel_error * fabs(finding->value));
     return half_width == 0 ? 0 : half_width / allowed;
 }

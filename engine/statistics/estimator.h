@@ -1,19 +1,37 @@
-// How the sums of a pass become the plan's targets. Each design of sampling has a kind of
-// estimator, which is a struct that starts with this one.
+// How the sums of a pass become the plan's targets. Nothing here fails but its creation, and all
+// of it gives the same on every rank.
 #pragma once
 
-#include "engine/methods/plan.h"
-#include "engine/statistics/finding.h"
-#include "engine/statistics/reducer.h"
+#include "engine/statistics/delta.h"
+#include "engine/statistics/summary.h"
 
-typedef struct Estimator Estimator;
+typedef struct {
+    const Plan *plan;
+    PlanReducer reducer;
+    Summary summary;
+    DeltaInputs inputs; // with room for the widest target
+    double *slopes;     // of the last target found, on each of its controls
+} Estimator;
 
-// Neither function can fail, and both give the same on every rank.
-struct Estimator {
-    const Reducer *reducer;
-    Finding (*find)(Estimator *estimator, const void *sums, const Target *target);
-    double (*degrees_of_freedom)(const Estimator *estimator, const void *sums);
-};
+// Call it under a guard of the arena.
+Estimator *estimator_create(Arena *arena, const Plan *plan, const Kernels *kernels);
 
-// For independent replications of equal weight. Call it under a guard of the arena.
-Estimator *estimator_independent(Arena *arena, const Plan *plan, const Kernels *kernels);
+// The functions below work on the sums of the last look.
+void estimator_look(Estimator *estimator, const void *sums);
+
+Finding estimator_find(Estimator *estimator, const Target *target);
+
+// How many standard errors a control's sample mean lies from its known one, if chance cannot explain
+// that; else 0.
+double estimator_contradiction(const Estimator *estimator, KnownMean known);
+
+// The variance of crude sampling over that of the finding, for as many replications; or NaN.
+double estimator_variance_ratio(const Estimator *estimator, const Target *target,
+                                const Finding *finding);
+
+typedef struct {
+    double effective_size; // (sum w)^2 / sum w^2
+    double largest_share;  // max w / sum w
+} WeightSpread;
+
+WeightSpread estimator_weights(const Estimator *estimator, size_t column);

@@ -7,6 +7,18 @@
 // Below so many hits or misses, a symmetric interval covers visibly less than it claims.
 enum { EXACT_BELOW = 100 };
 
+double times_power_of_two(double x, double exponent) {
+    return ldexp(x, (int)fmax(-4000, fmin(exponent, 4000)));
+}
+
+Finding finding_unscaled(Finding finding) {
+    finding.value = times_power_of_two(finding.value, finding.exponent);
+    finding.standard_error = times_power_of_two(finding.standard_error, finding.exponent);
+    finding.rounding = times_power_of_two(finding.rounding, finding.exponent);
+    finding.exponent = 0;
+    return finding;
+}
+
 Confidence confidence_at(double level, double degrees_of_freedom) {
     return (Confidence){level, -special_student_t_quantile(degrees_of_freedom, (1 - level) / 2)};
 }

@@ -15,6 +15,10 @@ typedef enum {
     DOUBT_INPUT_DOMINATED,
     DOUBT_NOT_FINITE,
     DOUBT_NOT_LINEAR,
+    DOUBT_THIN_GROUP,
+    DOUBT_FULLY_EXPLAINED,
+    DOUBT_FEW_WEIGHTS,
+    DOUBT_NO_WEIGHT,
     DOUBT_CANCELLED, // the error is an upper bound
     DOUBT_COUNT
 } Doubt;
@@ -25,7 +29,15 @@ typedef struct {
     double rounding;     // how far the value may be off because doubles are coarse
     double hits, trials; // of an average of independent zeros and ones; else trials is 0
     Doubt doubt;
+    double exponent; // the value, the error and the rounding are to be multiplied by 2^exponent
+    double freedom;  // the degrees of freedom of the error
 } Finding;
+
+// For any whole exponent, however large.
+double times_power_of_two(double x, double exponent);
+
+// With an exponent of 0, though the numbers may then underflow.
+Finding finding_unscaled(Finding finding);
 
 typedef struct {
     double low, high;
@@ -39,6 +51,7 @@ typedef struct {
 // Student's t, for standard errors with so many degrees of freedom.
 Confidence confidence_at(double level, double degrees_of_freedom);
 
+// On the finding's own scale.
 Interval finding_interval(const Finding *finding, Confidence confidence);
 
 // Whether the error is sound enough to end a run on.

@@ -4,4 +4,7 @@
 #include "engine/statistics/finding.h"
 #include "engine/statistics/moments.h"
 
-Finding mean_finding(const Moments *moments, size_t column, ColumnKind kind);
+Finding scaled_mean_finding(const Moments *moments, size_t column, ColumnKind kind);
+
+// Whether a few of n terms carry the sum m2 of their squares; m4 is the sum of their fourth powers.
+bool is_dominated(double m2, double m4, double n);

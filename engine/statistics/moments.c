@@ -53,6 +53,7 @@ static ColumnMoments sum_column(const Kernels *kernels, const double *x, size_t 
                             .nonzero = (double)extent->nonzero};
     const double n = (double)count;
     Deviations d = deviations(&column, x);
+    column.peak = larger(-extent->min, extent->max) * d.scale;
     if (extent->min == extent->max) {
         column.mean = extent->min * d.scale;
         return column;
@@ -130,6 +131,7 @@ static Meeting meet(const ColumnMoments *a, const ColumnMoments *b) {
 
 static ColumnMoments rescaled(ColumnMoments column, double factor) {
     const double square = factor * factor;
+    column.peak *= factor;
     column.mean *= factor;
     column.mean_rest *= factor;
     column.m2 *= square;
@@ -152,6 +154,7 @@ static ColumnMoments merge_column(const ColumnMoments *left, const ColumnMoments
                          .m4 = a.m4 + b.m4 + between * d * d * (p * p - p * q + q * q) +
                                6 * d * d * (p * p * b.m2 + q * q * a.m2) +
                                4 * d * (p * b.m3 - q * a.m3),
+                         .peak = larger(a.peak, b.peak),
                          .min = smaller(a.min, b.min),
                          .max = larger(a.max, b.max),
                          .nonzero = a.nonzero + b.nonzero};
@@ -201,18 +204,12 @@ double moments_standard_error(const Moments *moments, size_t column) {
     return moments_unscaled(sums, sqrt(sums->m2 / (n - 1) / n));
 }
 
-static int compare_pairs(const void *left, const void *right) {
-    const ColumnPair *x = left;
-    const ColumnPair *y = right;
-    return x->a != y->a ? (x->a > y->a) - (x->a < y->a) : (x->b > y->b) - (x->b < y->b);
-}
-
 double moments_correlation(const MomentReducer *reducer, const Moments *moments, size_t a,
                            size_t b) {
     const ColumnPair wanted = {a, b};
     const ColumnPair *pair =
         reducer->pair_count
-            ? bsearch(&wanted, reducer->pairs, reducer->pair_count, sizeof wanted, compare_pairs)
+            ? bsearch(&wanted, reducer->pairs, reducer->pair_count, sizeof wanted, compare_column_pairs)
             : NULL;
     if (!pair)
         return NAN;

@@ -9,7 +9,9 @@ typedef struct {
     double exponent;
     double mean, mean_rest; // their sum has twice the digits, for a small spread on a large mean
     double m2, m3, m4;      // sums of powers of the deviations from the mean
-    double min, max, nonzero;
+    double peak;            // the greatest size
+    double min, max;        // not scaled
+    double nonzero;
 } ColumnMoments;
 
 // The columns are followed by each pair's sum of products of deviations, scaled likewise.

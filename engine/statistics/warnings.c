@@ -24,6 +24,14 @@ static const char *const EXPLANATIONS[DOUBT_COUNT] = {
     [DOUBT_NOT_LINEAR] = "no error is given, since the delta method does not hold: within a few "
                          "standard errors of the means the gradient vanishes, is not finite or "
                          "changes greatly, as when a denominator is not clear of zero",
+    [DOUBT_THIN_GROUP] = "no error is given, since a stratum, or the fit of the controls, has too "
+                         "few replications to tell one",
+    [DOUBT_FULLY_EXPLAINED] = "the controls explain every replication, so the error shown holds "
+                              "only if they always do",
+    [DOUBT_FEW_WEIGHTS] = "a few weights dominate (see the effective sample size and the largest "
+                          "share), so the estimate may be far off, and its interval cannot be "
+                          "trusted; use a better proposal",
+    [DOUBT_NO_WEIGHT] = "every replication had a weight of 0, so there is no estimate",
     [DOUBT_CANCELLED] = "the errors of the means cancel to within rounding, so the error shown is "
                         "an upper bound",
 };

@@ -91,6 +91,8 @@ static Outcome fail_check(Machine *machine, const Instruction *instruction, cons
     else
         error_set(machine->error, STATUS_FAILED, check->place, "%s (%s is %.15g)", check->message,
                   check->shown, shown);
+    if (check->refuses)
+        machine->error->status = STATUS_REFUSED;
     return TILE_FAILED;
 }
 

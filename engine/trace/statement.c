@@ -89,7 +89,7 @@ static void run_require(Tracer *tracer, const Statement *statement) {
     const Expression *subject = subject_of(tracer, statement->value);
     const bool shown =
         subject && (!tracer->frame->library || strstr(statement->text, subject->name));
-    const Check check = {statement->place, statement->text, shown ? subject->name : NULL, false};
+    const Check check = {statement->place, statement->text, .shown = shown ? subject->name : NULL};
     for (size_t i = 0; i < conditions.count; i++)
         demand(tracer, conditions.items[i], check,
                shown ? variable_value(tracer->frame, subject).number : constant(0));

@@ -51,7 +51,7 @@ static Term checked_index(Tracer *tracer, Term at, size_t length, Place place) {
         const char *message = arena_format(
             tracer->arena, "an index is out of range: it must be a whole number from 1 to %zu",
             length);
-        demand(tracer, in_range, (Check){place, message, "it", false}, at);
+        demand(tracer, in_range, (Check){place, message, .shown = "it"}, at);
     }
     return is_constant(at) && isnan(term_value(at)) ? constant(1) : nearest;
 }

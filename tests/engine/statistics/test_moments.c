@@ -141,7 +141,7 @@ static void a_constant_is_exact(void **state) {
     for (size_t c = 0; c < COUNT_OF(constants); c++) {
         fill(f, constants[c], 0);
         sum_in_hands(f, 1, 0);
-        const Finding finding = mean_finding(f->total, 0, COLUMN_REAL);
+        const Finding finding = finding_unscaled(scaled_mean_finding(f->total, 0, COLUMN_REAL));
         assert_near(finding.value, constants[c], 0);
         assert_near(finding.standard_error, 0, 0);
         assert_int_equal(finding.doubt, DOUBT_NEVER_VARIED);

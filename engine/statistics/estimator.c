@@ -1,0 +1,169 @@
+#include "engine/statistics/estimator.h"
+
+#include "engine/statistics/regression.h"
+#include "kernels/scalar_math.h"
+
+#include <math.h>
+
+static const double LOG_OF_TWO = 0.69314718055994530942;
+
+// An honest control is called wrong in one run in so many.
+static const double CONTRADICTION_LEVEL = 1 - 1e-5;
+
+// With fewer effective units than this, or one weight above this share, intervals cover too seldom.
+static const double ENOUGH_EFFECTIVE = 50, LARGEST_SHARE = 0.1;
+
+Estimator *estimator_create(Arena *arena, const Plan *plan, const Kernels *kernels) {
+    size_t widest = 1;
+    for (size_t t = 0; t < plan->targets.count; t++) {
+        const Target *target = &plan->targets.items[t];
+        if (target->column_count + target->controls.count > widest)
+            widest = target->column_count + target->controls.count;
+    }
+    Estimator *estimator = NEW(arena, Estimator, 1);
+    estimator->plan = plan;
+    estimator->reducer = plan_reducer(plan, kernels);
+    estimator->summary = summary_create(arena, &estimator->reducer);
+    estimator->inputs = (DeltaInputs){.findings = NEW(arena, Finding, widest),
+                                      .correlations = NEW(arena, double, (widest * widest)),
+                                      .scratch = NEW(arena, double, (DELTA_SCRATCH * widest))};
+    estimator->slopes = NEW(arena, double, widest);
+    return estimator;
+}
+
+void estimator_look(Estimator *estimator, const void *sums) {
+    summary_update(&estimator->summary, sums);
+}
+
+static Finding less_known(const Estimator *estimator, KnownMean known) {
+    Finding finding = estimator->summary.means[known.column];
+    finding.value -= times_power_of_two(known.mean, -finding.exponent);
+    return finding;
+}
+
+static void gather_inputs(Estimator *estimator, const Target *target) {
+    DeltaInputs *in = &estimator->inputs;
+    const size_t n = in->count = target->column_count + target->controls.count;
+    for (size_t i = 0; i < n; i++) {
+        const size_t column = target_column(target, i);
+        in->findings[i] = i < target->column_count
+                              ? estimator->summary.means[column]
+                              : less_known(estimator, target->controls.items[i - target->column_count]);
+        for (size_t j = 0; j <= i; j++)
+            in->correlations[i * n + j] = in->correlations[j * n + i] =
+                summary_correlation(&estimator->summary, target_column(target, j), column);
+    }
+}
+
+static void apply_controls(Estimator *estimator, const Target *target) {
+    const Finding *means = estimator->summary.means;
+    regress_on_controls(&estimator->inputs, target->controls.count, estimator->slopes);
+    const Finding *y = &means[target->columns[0]];
+    for (size_t k = 0; k < target->controls.count; k++) {
+        const Finding *x = &means[target->controls.items[k].column];
+        if (estimator->slopes[k] != 0)
+            estimator->slopes[k] = times_power_of_two(
+                estimator->slopes[k] * y->standard_error / x->standard_error, y->exponent - x->exponent);
+    }
+    Finding *corrected = estimator->inputs.findings;
+    if (target->residual != NO_COLUMN && corrected->doubt == DOUBT_NONE &&
+        means[target->residual].doubt == DOUBT_DOMINATED)
+        corrected->doubt = DOUBT_DOMINATED;
+}
+
+static double evaluate(const void *formula, const double *means, double *gradient) {
+    return formula_evaluate(formula, means, gradient);
+}
+
+static Finding find_formula(Estimator *estimator, const Target *target) {
+    DeltaInputs *in = &estimator->inputs;
+    double freedom = INFINITY;
+    for (size_t i = 0; i < in->count; i++) {
+        const Column *column = &estimator->plan->columns.items[target->columns[i]];
+        Finding *input = &in->findings[i];
+        const bool varied = input->standard_error > 0;
+        if (column->relative)
+            input->exponent -= estimator->summary.means[column->weights].exponent;
+        *input = finding_unscaled(*input);
+        if (varied && !isnormal(input->standard_error))
+            return (Finding){.value = NAN, .standard_error = NAN, .doubt = DOUBT_NOT_FINITE};
+        freedom = varied ? fmin(freedom, input->freedom) : freedom;
+    }
+    Finding finding = delta_finding((SmoothFunction){evaluate, target->formula}, in);
+    finding.freedom = freedom;
+    return finding;
+}
+
+static Finding logarithm_of(Finding mean) {
+    if (!(mean.value > 0))
+        return (Finding){.value = NAN, .standard_error = NAN, .doubt = DOUBT_NO_WEIGHT};
+    const double value = scalar_log(mean.value) + mean.exponent * LOG_OF_TWO;
+    return (Finding){.value = value,
+                     .standard_error = mean.standard_error / mean.value,
+                     .rounding = (fabs(value) + 1) * 0x1p-51,
+                     .freedom = mean.freedom,
+                     .doubt = mean.doubt};
+}
+
+WeightSpread estimator_weights(const Estimator *estimator, size_t column) {
+    const Moments *pooled = estimator->summary.pooled;
+    const ColumnMoments *w = &pooled->columns[column];
+    const double sum = pooled->count * w->mean;
+    if (!(sum > 0))
+        return (WeightSpread){0, NAN};
+    return (WeightSpread){sum * sum / (w->m2 + sum * w->mean), fmin(w->peak / sum, 1)};
+}
+
+static Doubt doubt_of_weights(const Estimator *estimator, size_t column, Doubt doubt) {
+    const WeightSpread spread = estimator_weights(estimator, column);
+    const double count = estimator->summary.pooled->count;
+    if (spread.effective_size == 0)
+        return estimator->plan->design.normalised ? DOUBT_NO_WEIGHT : doubt;
+    const bool uneven = spread.effective_size < count / 2 &&
+                        (spread.effective_size < ENOUGH_EFFECTIVE || spread.largest_share > LARGEST_SHARE);
+    return uneven ? DOUBT_FEW_WEIGHTS : doubt;
+}
+
+Finding estimator_find(Estimator *estimator, const Target *target) {
+    gather_inputs(estimator, target);
+    if (target->controls.count)
+        apply_controls(estimator, target);
+    Finding finding = target->formula     ? find_formula(estimator, target)
+                      : target->logarithm ? logarithm_of(estimator->inputs.findings[0])
+                                          : estimator->inputs.findings[0];
+    if (target->weights != NO_COLUMN)
+        finding.doubt = doubt_of_weights(estimator, target->weights, finding.doubt);
+    return finding;
+}
+
+double estimator_contradiction(const Estimator *estimator, KnownMean known) {
+    const Finding gap = less_known(estimator, known);
+    const double slack = fabs(estimator->summary.means[known.column].value) * 1e-13;
+    if (gap.doubt != DOUBT_NONE || fabs(gap.value) <= slack)
+        return 0;
+    const double distance = fabs(gap.value) / gap.standard_error;
+    return distance > confidence_at(CONTRADICTION_LEVEL, gap.freedom).multiplier ? distance : 0;
+}
+
+double estimator_variance_ratio(const Estimator *estimator, const Target *target,
+                                const Finding *finding) {
+    const double error = finding->standard_error;
+    if (!target->crude_count || finding->doubt != DOUBT_NONE || !(error > 0))
+        return NAN;
+    double variance = 0; // in units of the finding's
+    for (size_t k = 0; k < target->crude_count; k++) {
+        const Finding *mean = &estimator->summary.means[target->crude[k].mean];
+        const Finding *square = &estimator->summary.means[target->crude[k].square];
+        const double first = times_power_of_two(mean->value / error, mean->exponent - finding->exponent);
+        const double second = times_power_of_two(square->value / error / error,
+                                                 square->exponent - 2 * finding->exponent);
+        // The difference means nothing unless it stands clear of rounding and of its own error.
+        const double noise = fmax(1e-10, square->standard_error / square->value / 2) * second;
+        if (!(second - first * first > (estimator->plan->design.weighted ? noise : 1e-10 * second)))
+            return NAN;
+        variance += second - first * first;
+    }
+    const double ratio =
+        variance / (estimator->summary.pooled->count * (double)estimator->plan->design.paths);
+    return isfinite(ratio) ? ratio : NAN;
+}
