@@ -52,7 +52,8 @@ static bool perform_replay(const Call *call, Error *error) {
     const Kernels *kernels = setup_kernels(call, error);
     Job *job = kernels ? setup_job(call, error) : NULL;
     Transcript transcript = {.job = job, .replication = replication};
-    const bool done = job && run_replay(job, kernels, replication - 1, print_event, &transcript, error);
+    const bool done =
+        job && run_replay(job, kernels, replication - 1, print_event, &transcript, error);
     job_free(job);
     return done;
 }

@@ -118,7 +118,8 @@ Term term_normal_cdf(Graph *graph, Term z) {
 static bool undo_normal_cdf(const Graph *graph, Term p, Term *z) {
     const Node *half = graph_match(graph, p, OP_MULTIPLY);
     const Node *tail = half ? graph_match(graph, graph_operand(graph, half, 0), OP_ERFC) : NULL;
-    const Node *scaled = tail ? graph_match(graph, graph_operand(graph, tail, 0), OP_MULTIPLY) : NULL;
+    const Node *scaled =
+        tail ? graph_match(graph, graph_operand(graph, tail, 0), OP_MULTIPLY) : NULL;
     return scaled && is(half->operands[1], 0.5) && is(scaled->operands[1], MINUS_ROOT_HALF) &&
            give(z, graph_operand(graph, scaled, 0));
 }
@@ -154,7 +155,8 @@ static bool simplify(Graph *graph, Operation operation, const Term *operands, Te
     case OP_WHERE: return simplify_where(graph, a, b, operands[2], result);
     case OP_AND:
     case OP_OR: return simplify_logic(graph, operation == OP_AND, a, b, result);
-    case OP_INVERSE_NORMAL: return undo_normal_cdf(graph, a, result) || simplify_inverse_normal(graph, a, result);
+    case OP_INVERSE_NORMAL:
+        return undo_normal_cdf(graph, a, result) || simplify_inverse_normal(graph, a, result);
     default: return false;
     }
 }

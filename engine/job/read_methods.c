@@ -8,8 +8,8 @@ bool is_word(Setting setting, const char *word) {
 }
 
 bool read_flag(Setting setting) {
-    static const char *const WORDS[] = {"true", "false", "True", "False", "TRUE",
-                                        "FALSE", "yes",  "no",   "on",    "off"};
+    static const char *const WORDS[] = {"true",  "false", "True", "False", "TRUE",
+                                        "FALSE", "yes",   "no",   "on",    "off"};
     for (size_t i = 0; i < COUNT_OF(WORDS); i++)
         if (is_word(setting, WORDS[i]))
             return i % 2 == 0;

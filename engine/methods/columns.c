@@ -113,8 +113,8 @@ static Term weighted_sum(Planner *planner, const Blend *blend, Term *log_weight)
         if (blend->count > 1)
             value = term_multiply(graph, value,
                                   APPLY(graph, OP_EXP, term_subtract(graph, logs[i], *log_weight)));
-        scaled.items[i].value = term_where(graph, APPLY(graph, OP_LESS, constant(NO_WEIGHT), logs[i]),
-                                           value, constant(0));
+        scaled.items[i].value = term_where(
+            graph, APPLY(graph, OP_LESS, constant(NO_WEIGHT), logs[i]), value, constant(0));
     }
     return plain_sum(graph, &scaled);
 }

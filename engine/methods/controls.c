@@ -37,17 +37,18 @@ static void add_known(Planner *planner, Series *series, const Reading *mean, siz
     const Terms means = flatten(
         tracer, reading_value(tracer, mean, planner->scenarios.items[scenario]->variables), place);
     if (means.count != 1 && means.count != series->count)
-        refuse(planner->arena, place, "'%s' has %zu elements, but these are %zu means", series->name,
-               series->count, means.count);
+        refuse(planner->arena, place, "'%s' has %zu elements, but these are %zu means",
+               series->name, series->count, means.count);
     if (known->count + series->count > MAX_CONTROLS)
         refuse(planner->arena, place, "too many controls: the limit is %d numbers", MAX_CONTROLS);
     for (size_t i = 0; i < series->count; i++) {
         const KnownMean entry = {column_of(planner, (Cell){series, scenario, i}),
                                  term_value(means.items[i % means.count])};
         if (!isfinite(entry.mean))
-            refuse(planner->arena, place,
-                   "the mean of '%s' must be a finite number known before the run, not a random one",
-                   series->name);
+            refuse(
+                planner->arena, place,
+                "the mean of '%s' must be a finite number known before the run, not a random one",
+                series->name);
         PUSH(planner->arena, *known, entry);
     }
 }
@@ -113,7 +114,8 @@ void control_target(Planner *planner, Target *target, size_t scenario, size_t ot
         add_controls(planner, target, &controls->own[other_scenario]);
     add_controls(planner, target, &controls->common);
     const Design *design = &planner->study->design;
-    if (design->groups == GROUPS_RANDOMIZATIONS && 2 * target->controls.count >= design->group_count)
+    if (design->groups == GROUPS_RANDOMIZATIONS &&
+        2 * target->controls.count >= design->group_count)
         refuse(planner->arena, planner->plan->job->sampling.points_place,
                "the controls are fitted across the randomizations, so %zu of them need more than "
                "%zu 'randomizations'",

@@ -12,7 +12,8 @@ static const char *conflict_of_strata(const Job *job) {
     if (!sampling->stratify.variable.text)
         return NULL;
     if (job->importance.place.source || job->sweep.count)
-        return "the probabilities of a variable's strata hold neither under 'importance' nor across "
+        return "the probabilities of a variable's strata hold neither under 'importance' nor "
+               "across "
                "a 'sweep'; stratify a draw instead";
     if (sampling->split.place.source ||
         (sampling->antithetic && sampling->stratify.allocation == ALLOCATION_POST))

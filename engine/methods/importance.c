@@ -28,7 +28,8 @@ Changes *changes_create(Study *study) {
     }
     if (changes->count > 1)
         changes->chosen = count_below(
-            tracer->graph, arena_copy(study->arena, &(Table){changes->count - 1, ends}, 1, sizeof(Table)),
+            tracer->graph,
+            arena_copy(study->arena, &(Table){changes->count - 1, ends}, 1, sizeof(Table)),
             study_unit_uniform(study, "proposal"));
     return changes;
 }
@@ -112,7 +113,8 @@ static Alternative tilted(Study *study, const Rule *rule, Value law) {
         refuse(study->arena, place,
                "the law %s has no exponential tilt here; give '%s' another law instead",
                law.law->definition->name, rule->change->draw.text);
-    const Value t = own_element(study, rule, rule_value(study, rule, law), tilt->arguments.items->rank);
+    const Value t =
+        own_element(study, rule, rule_value(study, rule, law), tilt->arguments.items->rank);
     return (Alternative){ask(study, "tilt", law, t, place), t, place};
 }
 
@@ -163,9 +165,9 @@ Value changes_sample(Study *study, Value law, Place place) {
     Alternative *alternatives = NEW(study->arena, Alternative, changes->count);
     Value *samples = NEW(study->arena, Value, changes->count);
     for (size_t k = 0; k < changes->count; k++) {
-        alternatives[k] = !rules[k]                            ? (Alternative){.law = law}
+        alternatives[k] = !rules[k]                             ? (Alternative){.law = law}
                           : rules[k]->change->tilt.place.source ? tilted(study, rules[k], law)
-                                                               : replaced(study, rules[k], law);
+                                                                : replaced(study, rules[k], law);
         samples[k] = study_sample(study, alternatives[k].law, place);
     }
     const Value x = changes_choose(study, samples, place);

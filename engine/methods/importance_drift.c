@@ -94,7 +94,8 @@ static Term log_ratio(const Motion *motion, const Term *drifts, const Term *poin
                 continue;
             const Term span = term_subtract(graph, motion->times[step], since);
             const Term half = term_multiply(graph, drifts[i], constant(-0.5));
-            const Term rise = APPLY(graph, OP_FMA, half, span, term_subtract(graph, points[i], start));
+            const Term rise =
+                APPLY(graph, OP_FMA, half, span, term_subtract(graph, points[i], start));
             if (term_value(drifts[i]) != 0)
                 ratio = APPLY(graph, OP_FMA, drifts[i], rise, ratio);
             since = motion->times[step];
@@ -122,7 +123,8 @@ Value changes_drift(Study *study, const Call *wiener, Value path) {
     Value *drifts = NEW(study->arena, Value, changes->count);
     for (size_t k = 0; k < changes->count; k++)
         drifts[k] = array_of(tracer, spread(&motion, drift->tilts[k], place), points.count);
-    add_drift(&motion, flatten(tracer, changes_choose(study, drifts, place), place).items, points.items);
+    add_drift(&motion, flatten(tracer, changes_choose(study, drifts, place), place).items,
+              points.items);
     for (size_t k = 0; k < changes->count; k++)
         add_to_tally(tracer, changes->first_tally + k,
                      log_ratio(&motion, flatten(tracer, drifts[k], place).items, points.items));

@@ -34,7 +34,8 @@ static void insist(const Vetting *vetting, Term condition, Term at) {
         return;
     study->changes->needs_vetting = true;
     if (study->job->importance.vetting)
-        graph_check(study->tracer->graph, (Check){vetting->place, MISSES, "what it misses", false, true},
+        graph_check(study->tracer->graph,
+                    (Check){vetting->place, MISSES, "what it misses", false, true},
                     study->tracer->mask, condition, at);
 }
 
@@ -57,8 +58,10 @@ static void probe_within(const Vetting *vetting, bool discrete) {
             probe(vetting, term_add(vetting->study->tracer->graph, low, constant((double)i)));
         if (!inverts || i % (discrete ? 8 : 1))
             continue;
-        const Term x = ask(vetting, "from_unit", vetting->law, constant(((double)i + 0.5) / PROBES));
-        const bool at_an_end = same_term(x, low) || same_term(x, field(vetting->law, "high", INFINITY));
+        const Term x =
+            ask(vetting, "from_unit", vetting->law, constant(((double)i + 0.5) / PROBES));
+        const bool at_an_end =
+            same_term(x, low) || same_term(x, field(vetting->law, "high", INFINITY));
         if (discrete || !at_an_end)
             probe(vetting, x);
     }

@@ -86,10 +86,10 @@ static void describe_plan(Plan *plan, const Study *study) {
         PUSH(arena, plan->notes,
              arena_format(arena, "Scenario %zu: %s", s + 1, scenario_label(arena, plan->job, s)));
     PUSH(arena, plan->outline,
-         arena_format(arena,
-                      "The model compiles to %zu instructions, on %zu values for each of %zu lanes.",
-                      program->instruction_count, program->slot_count + program->cell_count,
-                      program->tile_lanes));
+         arena_format(
+             arena, "The model compiles to %zu instructions, on %zu values for each of %zu lanes.",
+             program->instruction_count, program->slot_count + program->cell_count,
+             program->tile_lanes));
     for (size_t i = 0; i < plan->notes.count; i++)
         PUSH(arena, plan->outline, plan->notes.items[i]);
 }

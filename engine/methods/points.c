@@ -25,16 +25,17 @@ static int compare_uses(const void *left, const void *right) {
 static void note_points(Study *study, bool latin, uint64_t size) {
     const size_t count = study->points.count;
     const size_t dimensions = latin || count < SOBOL_DIMENSIONS ? count : SOBOL_DIMENSIONS;
-    const char *note = arena_format(
-        study->arena, "%s in %zu dimension%s, randomized %zu times%s.%s",
-        latin ? "Latin hypercubes" : "Sobol points", dimensions, dimensions == 1 ? "" : "s",
-        study->design.group_count,
-        study->tracer->graph->loops.count > 1 || count > dimensions || dimensions == SOBOL_DIMENSIONS
-            ? "; further draws, and those in loops of random length, are pseudo-random"
-            : "",
-        !latin && (size & (size - 1)) && study->job->replications < MAX_COUNT
-            ? " They do best when each randomization has a power of two of them."
-            : "");
+    const char *note =
+        arena_format(study->arena, "%s in %zu dimension%s, randomized %zu times%s.%s",
+                     latin ? "Latin hypercubes" : "Sobol points", dimensions,
+                     dimensions == 1 ? "" : "s", study->design.group_count,
+                     study->tracer->graph->loops.count > 1 || count > dimensions ||
+                             dimensions == SOBOL_DIMENSIONS
+                         ? "; further draws, and those in loops of random length, are pseudo-random"
+                         : "",
+                     !latin && (size & (size - 1)) && study->job->replications < MAX_COUNT
+                         ? " They do best when each randomization has a power of two of them."
+                         : "");
     PUSH(study->arena, study->notes, note);
 }
 

@@ -54,7 +54,8 @@ Series *series_of(Planner *planner, const Snippet *text) {
             if (!series)
                 series = series_create(planner, text->text, &shape, place);
             if (!same_shape(&shape, &series->shape))
-                refuse(planner->arena, place, "'%s' differs in size between the scenarios", text->text);
+                refuse(planner->arena, place, "'%s' differs in size between the scenarios",
+                       text->text);
             memcpy(series_terms(planner, series, s, p), flatten(tracer, value, place).items,
                    series->count * sizeof(Term));
         }

@@ -87,8 +87,9 @@ static Term place_next(Study *study, Term u, bool of_motion) {
         return next < strata->axes.count ? place_on_axis(study, &strata->axes.items[next], u) : u;
     if (!strata->normals)
         strata->normals = strata_normals(study);
-    return next < strata->normal_count ? term_normal_cdf(study->tracer->graph, strata->normals[next])
-                                       : u;
+    return next < strata->normal_count
+               ? term_normal_cdf(study->tracer->graph, strata->normals[next])
+               : u;
 }
 
 Term strata_place(Study *study, uint64_t address, Term u) {

@@ -27,8 +27,8 @@ typedef struct Strata {
     bool motion_next;   // the next uniform is a Brownian motion's last value
     const double *ends; // from the law that is running
     size_t end_count;
-    size_t used;        // uniforms placed so far
-    uint64_t address;   // of the last, which a mixture of proposals asks for again
+    size_t used;      // uniforms placed so far
+    uint64_t address; // of the last, which a mixture of proposals asks for again
     Term placed;
     Term *normals; // turned or scaled into the stratum
 } Strata;

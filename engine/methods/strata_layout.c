@@ -22,12 +22,13 @@ const double *ends_of_edges(Study *study, const Table *edges, const double *belo
     ends[edges->size + 1] = 1;
     for (size_t i = 0; i <= edges->size; i++)
         if (!(ends[i + 1] - ends[i] > 1e-12))
-            refuse(study->arena, study->job->sampling.stratify.edges.place,
-                   "%s; list only the edges between strata, each of which holds the values up to "
-                   "its edge",
-                   isnan(ends[i + 1])
-                       ? "edges need a law whose arguments are known before the run"
-                       : arena_format(study->arena, "stratum %zu has next to no probability", i + 1));
+            refuse(
+                study->arena, study->job->sampling.stratify.edges.place,
+                "%s; list only the edges between strata, each of which holds the values up to "
+                "its edge",
+                isnan(ends[i + 1])
+                    ? "edges need a law whose arguments are known before the run"
+                    : arena_format(study->arena, "stratum %zu has next to no probability", i + 1));
     return ends;
 }
 
@@ -51,7 +52,8 @@ static void cut_axis(Study *survey, Axis *axis) {
     const Strata *strata = survey->strata;
     const Stratify *stratify = strata->stratify;
     if (stratify->probabilities.place.source) {
-        const Table given = known_numbers(survey->tracer, &stratify->probabilities, params_of(survey));
+        const Table given =
+            known_numbers(survey->tracer, &stratify->probabilities, params_of(survey));
         axis->ends = ends_of_probabilities(survey, &given);
         axis->count = given.size;
     } else if (stratify->counts.count) {
@@ -144,7 +146,8 @@ static Term draw_stratum(Study *study) {
     double *ends = NEW(study->arena, double, design->group_count);
     for (size_t g = 0; g < design->group_count; g++)
         ends[g] = design->shares[g] + (g ? ends[g - 1] : 0);
-    const Table *table = arena_copy(study->arena, &(Table){design->group_count - 1, ends}, 1, sizeof(Table));
+    const Table *table =
+        arena_copy(study->arena, &(Table){design->group_count - 1, ends}, 1, sizeof(Table));
     return count_below(study->tracer->graph, table, study_unit_uniform(study, "stratum"));
 }
 
@@ -163,11 +166,11 @@ static void check_size(const Study *study, bool post) {
 
 static void note_strata(Study *study) {
     const Strata *strata = study->strata;
-    const char *note =
-        arena_format(study->arena, "%zu strata%s.", study->design.group_count,
-                     strata->axes.count > 1
-                         ? arena_format(study->arena, ", in a grid over %zu draws", strata->axes.count)
-                         : "");
+    const char *note = arena_format(
+        study->arena, "%zu strata%s.", study->design.group_count,
+        strata->axes.count > 1
+            ? arena_format(study->arena, ", in a grid over %zu draws", strata->axes.count)
+            : "");
     PUSH(study->arena, study->notes, note);
 }
 
@@ -210,9 +213,11 @@ Term place_on_axis(Study *study, const Axis *axis, Term u) {
     for (size_t g = 0; g < count; g++) {
         const size_t k = g / axis->stride % axis->count;
         starts[g] = axis->ends ? axis->ends[k] : (double)k / (double)axis->count;
-        widths[g] = (axis->ends ? axis->ends[k + 1] : (double)(k + 1) / (double)axis->count) - starts[g];
+        widths[g] =
+            (axis->ends ? axis->ends[k + 1] : (double)(k + 1) / (double)axis->count) - starts[g];
     }
-    const Table *tables = arena_copy(study->arena, (Table[]){{count, starts}, {count, widths}}, 2, sizeof(Table));
+    const Table *tables =
+        arena_copy(study->arena, (Table[]){{count, starts}, {count, widths}}, 2, sizeof(Table));
     const Term index = term_add(graph, study->group, constant(1));
     const Term start = graph_look_up(graph, &tables[0], index);
     const Term placed = APPLY(graph, OP_FMA, graph_look_up(graph, &tables[1], index), u, start);

@@ -1,8 +1,8 @@
 // Strata of a linear projection, or of the radius, of the standard normals behind some draws.
 #include "engine/base/hash.h"
 #include "engine/methods/strata.h"
-#include "kernels/special/special.h"
 #include "kernels/scalar_math.h"
+#include "kernels/special/special.h"
 
 static Table unit_direction(Study *survey) {
     const Strata *strata = survey->strata;
@@ -11,8 +11,8 @@ static Table unit_direction(Study *survey) {
         known_numbers(survey->tracer, along, scenario_params(survey->tracer, survey->job, 0));
     if (given.size != strata->normal_count)
         refuse(survey->arena, along->place,
-               "the direction has %zu elements, but the draws are made from %zu normals", given.size,
-               strata->normal_count);
+               "the direction has %zu elements, but the draws are made from %zu normals",
+               given.size, strata->normal_count);
     double square = 0;
     for (size_t i = 0; i < given.size; i++)
         square += given.values[i] * given.values[i];
@@ -35,9 +35,9 @@ void strata_read_direction(Study *survey) {
         double *below = NEW(survey->arena, double, edges.size);
         for (size_t i = 0; i < edges.size; i++) {
             const double x = edges.values[i];
-            below[i] = scalar_exp(radius ? special_log_gamma_p((double)strata->normal_count / 2,
-                                                               x * fabs(x) / 2)
-                                         : special_log_normal_cdf(x));
+            below[i] = scalar_exp(
+                radius ? special_log_gamma_p((double)strata->normal_count / 2, x * fabs(x) / 2)
+                       : special_log_normal_cdf(x));
         }
         axis = (Axis){.count = edges.size + 1, .ends = ends_of_edges(survey, &edges, below)};
     }
@@ -61,7 +61,8 @@ static void set_radius(Graph *graph, size_t count, Term *z, Term u) {
     Term square = constant(0);
     for (size_t i = 0; i < count; i++)
         square = APPLY(graph, OP_FMA, z[i], z[i], square);
-    const Term scale = APPLY(graph, OP_SQRT, term_divide(graph, term_add(graph, half, half), square));
+    const Term scale =
+        APPLY(graph, OP_SQRT, term_divide(graph, term_add(graph, half, half), square));
     for (size_t i = 0; i < count; i++)
         z[i] = term_multiply(graph, z[i], scale);
 }

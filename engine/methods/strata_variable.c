@@ -20,7 +20,8 @@ static Term stratum_of_variable(Study *study) {
     const Snippet *variable = &strata->stratify->variable;
     const Place place = snippet_place(variable, 0);
     const Term x = number_of(
-        tracer, trace_expression(tracer, parse_expression(study->arena, variable), study->frame), place);
+        tracer, trace_expression(tracer, parse_expression(study->arena, variable), study->frame),
+        place);
     const size_t count = study->design.group_count;
     if (!strata->stratify->edges.place.source) {
         Shape shape = {1, {count}};
@@ -28,8 +29,8 @@ static Term stratum_of_variable(Study *study) {
         return term_subtract(graph, number, constant(1));
     }
     if (strata->edges.size + 1 != count)
-        refuse(study->arena, strata->stratify->edges.place, "%zu strata have %zu edges between them",
-               count, count - 1);
+        refuse(study->arena, strata->stratify->edges.place,
+               "%zu strata have %zu edges between them", count, count - 1);
     demand(tracer, APPLY(graph, OP_EQUAL, x, x),
            (Check){.place = place, .message = "the variable of the strata is NaN"}, constant(0));
     return count_below(graph, &strata->edges, x);
@@ -49,8 +50,8 @@ size_t strata_of_variable(Study *study) {
                               sets(leading.items[leading.count - 1], variable->name)))
         leading.count--;
     if (!leading.count)
-        refuse(study->arena, snippet_place(&stratify->variable, 0), "the model sets no variable '%s'",
-               stratify->variable.text);
+        refuse(study->arena, snippet_place(&stratify->variable, 0),
+               "the model sets no variable '%s'", stratify->variable.text);
     if (stratify->allocation == ALLOCATION_POST) {
         run_block(study->tracer, &leading);
         study->group = stratum_of_variable(study);

@@ -88,8 +88,9 @@ void plan_formulas(Planner *planner, const char *name, const Shape *shape, const
     for (size_t i = 0; i < planner->shown * count; i++) {
         const Term first = terms[i % count];
         add_formula(planner,
-                    same_term(terms[i], first) ? constant(0)
-                                               : term_subtract(planner->formulas->graph, terms[i], first),
+                    same_term(terms[i], first)
+                        ? constant(0)
+                        : term_subtract(planner->formulas->graph, terms[i], first),
                     i / count, 0, place);
     }
 }

@@ -34,9 +34,11 @@ static void describe_weights(const Monitor *monitor, Estimate *estimate, size_t 
     }
 }
 
-static void add_estimate(const Monitor *monitor, const Quantity *quantity, const Finding *findings) {
+static void add_estimate(const Monitor *monitor, const Quantity *quantity,
+                         const Finding *findings) {
     Arena *arena = &monitor->result->arena;
-    Estimate estimate = {.name = arena_format(arena, "%s", quantity->name), .shape = quantity->shape};
+    Estimate estimate = {.name = arena_format(arena, "%s", quantity->name),
+                         .shape = quantity->shape};
     for (size_t i = 0; i < shape_count(&quantity->shape); i++) {
         const Target *target = &monitor->plan->targets.items[quantity->first_target + i];
         const Finding *finding = &findings[quantity->first_target + i];
@@ -46,7 +48,8 @@ static void add_estimate(const Monitor *monitor, const Quantity *quantity, const
                                  [FIELD_LOW] = interval.low,
                                  [FIELD_HIGH] = interval.high};
         for (Field field = 0; field < COUNT_OF(scaled); field++)
-            set_field(arena, &estimate, field, i, times_power_of_two(scaled[field], finding->exponent));
+            set_field(arena, &estimate, field, i,
+                      times_power_of_two(scaled[field], finding->exponent));
         describe_weights(monitor, &estimate, i, target, finding);
         if (target->crude_count)
             set_field(arena, &estimate, FIELD_VARIANCE_RATIO, i,
@@ -68,13 +71,14 @@ static void warn_of_contradictions(const Monitor *monitor) {
             seen[known.column] = true;
             if (distance > 0 && told++ < MOST_TOLD)
                 PUSH(arena, monitor->result->warnings,
-                     arena_format(arena,
-                                  "%s: this control's sample mean, %.9g, contradicts the mean given, "
-                                  "%.9g, by %.3g standard errors; if that mean is wrong, so is every "
-                                  "estimate that it controls",
-                                  plan->columns.items[known.column].label,
-                                  finding_unscaled(monitor->estimator->summary.means[known.column]).value,
-                                  known.mean, distance));
+                     arena_format(
+                         arena,
+                         "%s: this control's sample mean, %.9g, contradicts the mean given, "
+                         "%.9g, by %.3g standard errors; if that mean is wrong, so is every "
+                         "estimate that it controls",
+                         plan->columns.items[known.column].label,
+                         finding_unscaled(monitor->estimator->summary.means[known.column]).value,
+                         known.mean, distance));
         }
     }
     const Stratify *stratify = &plan->job->sampling.stratify;

@@ -26,7 +26,8 @@ const Target *monitor_unmet_target(Monitor *monitor) {
     const Plan *plan = monitor->plan;
     for (size_t t = 0; t < plan->targets.count; t++) {
         const Finding finding = monitor_finding(monitor, t);
-        const double excess = stop_excess(&plan->job->stop, &finding, monitor_confidence(monitor, &finding));
+        const double excess =
+            stop_excess(&plan->job->stop, &finding, monitor_confidence(monitor, &finding));
         if (!(excess <= 1)) {
             monitor->needed = (double)monitor->replications * excess * excess;
             return &plan->targets.items[t];

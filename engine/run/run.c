@@ -54,9 +54,9 @@ static void finish(void *context) {
         PUSH(&result->arena, result->notes,
              arena_format(&result->arena, "%s", run->pilots.notes.items[i]));
     result->run = (Layout){.ranks = run->team.executor->ranks,
-                                    .threads = run->team.threads,
-                                    .isa = monitor->options->kernels->name,
-                                    .seconds = clock_seconds() - monitor->started};
+                           .threads = run->team.threads,
+                           .isa = monitor->options->kernels->name,
+                           .seconds = clock_seconds() - monitor->started};
 }
 
 // Collective. Runs a step that allocates from the result.
@@ -96,7 +96,8 @@ static bool run_main_pass(Run *run, Error *error) {
     *error = run->failure.error;
     error->status = STATUS_FAILED;
     if (run->failure.replication != NO_REPLICATION)
-        point_to_replay(run->monitor.plan->job, run->failure.replication * run->monitor.plan->design.paths, error);
+        point_to_replay(run->monitor.plan->job,
+                        run->failure.replication * run->monitor.plan->design.paths, error);
     return false;
 }
 
@@ -121,8 +122,8 @@ Result *run_plan(const Plan *plan, const RunOptions *options, Error *error) {
                            .result = result,
                            .reports = options->report && executor->rank == 0,
                            .started = clock_seconds()}};
-    const bool ok = run_pilots(&run, error) && all_succeed(&run, prepare, error) && run_main_pass(&run, error) &&
-                    all_succeed(&run, finish, error);
+    const bool ok = run_pilots(&run, error) && all_succeed(&run, prepare, error) &&
+                    run_main_pass(&run, error) && all_succeed(&run, finish, error);
     forest_free(&run.sums);
     forest_free(&run.monitor.at_last_mark);
     plan_free(run.tuned);

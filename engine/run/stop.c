@@ -35,6 +35,7 @@ double stop_excess(const StopRules *rules, const Finding *finding, Confidence co
         return INFINITY;
     const Interval interval = finding_interval(finding, confidence);
     const double half_width = fmax(interval.high - finding->value, finding->value - interval.low);
-    const double allowed = fmax(times_power_of_two(rules->abs_error, -finding->exponent), rules->rel_error * fabs(finding->value));
+    const double allowed = fmax(times_power_of_two(rules->abs_error, -finding->exponent),
+                                rules->rel_error * fabs(finding->value));
     return half_width == 0 ? 0 : half_width / allowed;
 }

@@ -15,12 +15,14 @@ typedef struct {
 // Counted, not timed, so that every machine chooses alike.
 static double count_cost(Pilots *pilots) {
     const Plan *plan = pilots->plan;
-    char *room = arena_allocate(&pilots->arena, plan->output_count + 1, BLOCK_SIZE * sizeof(double));
+    char *room =
+        arena_allocate(&pilots->arena, plan->output_count + 1, BLOCK_SIZE * sizeof(double));
     double *outputs = (double *)(room + (TILE_ALIGNMENT - (uintptr_t)room % TILE_ALIGNMENT));
     Machine *machine = machine_create(plan->program, pilots->kernels);
     if (!machine)
         refuse(&pilots->arena, NOWHERE, "out of memory");
-    const Batch batch = {purpose_key(plan->job, PURPOSE_COPIES), 0, BLOCK_SIZE, outputs, BLOCK_SIZE};
+    const Batch batch = {purpose_key(plan->job, PURPOSE_COPIES), 0, BLOCK_SIZE, outputs,
+                         BLOCK_SIZE};
     Error ignored;
     machine_run(machine, &batch, &ignored);
     const double cost = (double)machine_effort(machine) / BLOCK_SIZE;

@@ -42,8 +42,9 @@ static void allocate(const Estimator *estimator, double *effort) {
     for (size_t g = 0; g < strata; g++)
         total += effort[g] = shares[g] * sqrt(effort[g]);
     for (size_t g = 0; g < strata; g++)
-        effort[g] = total > 0 ? (1 - DEFENSIVE_SHARE) * effort[g] / total + DEFENSIVE_SHARE * shares[g]
-                              : shares[g];
+        effort[g] = total > 0
+                        ? (1 - DEFENSIVE_SHARE) * effort[g] / total + DEFENSIVE_SHARE * shares[g]
+                        : shares[g];
 }
 
 void tune_allocation(Pilots *pilots, size_t strata) {

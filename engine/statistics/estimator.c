@@ -46,9 +46,10 @@ static void gather_inputs(Estimator *estimator, const Target *target) {
     const size_t n = in->count = target->column_count + target->controls.count;
     for (size_t i = 0; i < n; i++) {
         const size_t column = target_column(target, i);
-        in->findings[i] = i < target->column_count
-                              ? estimator->summary.means[column]
-                              : less_known(estimator, target->controls.items[i - target->column_count]);
+        in->findings[i] =
+            i < target->column_count
+                ? estimator->summary.means[column]
+                : less_known(estimator, target->controls.items[i - target->column_count]);
         for (size_t j = 0; j <= i; j++)
             in->correlations[i * n + j] = in->correlations[j * n + i] =
                 summary_correlation(&estimator->summary, target_column(target, j), column);
@@ -62,8 +63,9 @@ static void apply_controls(Estimator *estimator, const Target *target) {
     for (size_t k = 0; k < target->controls.count; k++) {
         const Finding *x = &means[target->controls.items[k].column];
         if (estimator->slopes[k] != 0)
-            estimator->slopes[k] = times_power_of_two(
-                estimator->slopes[k] * y->standard_error / x->standard_error, y->exponent - x->exponent);
+            estimator->slopes[k] =
+                times_power_of_two(estimator->slopes[k] * y->standard_error / x->standard_error,
+                                   y->exponent - x->exponent);
     }
     Finding *corrected = estimator->inputs.findings;
     if (target->residual != NO_COLUMN && corrected->doubt == DOUBT_NONE &&
@@ -119,8 +121,9 @@ static Doubt doubt_of_weights(const Estimator *estimator, size_t column, Doubt d
     const double count = estimator->summary.pooled->count;
     if (spread.effective_size == 0)
         return estimator->plan->design.normalised ? DOUBT_NO_WEIGHT : doubt;
-    const bool uneven = spread.effective_size < count / 2 &&
-                        (spread.effective_size < ENOUGH_EFFECTIVE || spread.largest_share > LARGEST_SHARE);
+    const bool uneven =
+        spread.effective_size < count / 2 &&
+        (spread.effective_size < ENOUGH_EFFECTIVE || spread.largest_share > LARGEST_SHARE);
     return uneven ? DOUBT_FEW_WEIGHTS : doubt;
 }
 
@@ -154,7 +157,8 @@ double estimator_variance_ratio(const Estimator *estimator, const Target *target
     for (size_t k = 0; k < target->crude_count; k++) {
         const Finding *mean = &estimator->summary.means[target->crude[k].mean];
         const Finding *square = &estimator->summary.means[target->crude[k].square];
-        const double first = times_power_of_two(mean->value / error, mean->exponent - finding->exponent);
+        const double first =
+            times_power_of_two(mean->value / error, mean->exponent - finding->exponent);
         const double second = times_power_of_two(square->value / error / error,
                                                  square->exponent - 2 * finding->exponent);
         // The difference means nothing unless it stands clear of rounding and of its own error.

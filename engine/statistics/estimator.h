@@ -21,8 +21,8 @@ void estimator_look(Estimator *estimator, const void *sums);
 
 Finding estimator_find(Estimator *estimator, const Target *target);
 
-// How many standard errors a control's sample mean lies from its known one, if chance cannot explain
-// that; else 0.
+// How many standard errors a control's sample mean lies from its known one, if chance cannot
+// explain that; else 0.
 double estimator_contradiction(const Estimator *estimator, KnownMean known);
 
 // The variance of crude sampling over that of the finding, for as many replications; or NaN.

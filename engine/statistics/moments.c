@@ -207,10 +207,10 @@ double moments_standard_error(const Moments *moments, size_t column) {
 double moments_correlation(const MomentReducer *reducer, const Moments *moments, size_t a,
                            size_t b) {
     const ColumnPair wanted = {a, b};
-    const ColumnPair *pair =
-        reducer->pair_count
-            ? bsearch(&wanted, reducer->pairs, reducer->pair_count, sizeof wanted, compare_column_pairs)
-            : NULL;
+    const ColumnPair *pair = reducer->pair_count
+                                 ? bsearch(&wanted, reducer->pairs, reducer->pair_count,
+                                           sizeof wanted, compare_column_pairs)
+                                 : NULL;
     if (!pair)
         return NAN;
     const double spread = sqrt(moments->columns[a].m2 * moments->columns[b].m2);

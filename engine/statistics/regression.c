@@ -8,7 +8,8 @@ static const double COLLINEAR = 1e-10, FULLY_EXPLAINED = 1e-13;
 typedef struct {
     size_t size;
     double *matrix; // starts as the correlations
-    double *shifts; // each estimate less its true value, as far as the controls tell, over its error
+    double
+        *shifts; // each estimate less its true value, as far as the controls tell, over its error
 } System;
 
 static double *at(const System *system, size_t row, size_t column) {
@@ -62,7 +63,8 @@ void regress_on_controls(DeltaInputs *inputs, size_t control_count, double *slop
     const size_t count = inputs->count - control_count;
     for (size_t i = 0; i < system.size; i++) {
         const Finding *finding = &inputs->findings[i];
-        const bool sound = i >= count && finding->standard_error > 0 && finding->doubt == DOUBT_NONE;
+        const bool sound =
+            i >= count && finding->standard_error > 0 && finding->doubt == DOUBT_NONE;
         system.shifts[i] = sound ? finding->value / finding->standard_error : 0;
         if (i >= count)
             slopes[i - count] = sound;

@@ -36,7 +36,8 @@ static Part part_of(const Summary *summary, size_t column, size_t group) {
 // What a group's mean counts for.
 static double share_of(const Summary *summary, size_t group) {
     const Design *design = &summary->reducer->plan->design;
-    return design->groups == GROUPS_STRATA ? design->shares[group] : 1 / (double)design->group_count;
+    return design->groups == GROUPS_STRATA ? design->shares[group]
+                                           : 1 / (double)design->group_count;
 }
 
 static double mean_offset(const Summary *summary, size_t column) {
@@ -58,7 +59,8 @@ static Scatter scatter_of_strata(const Summary *summary, size_t column) {
     for (size_t g = 0; g < summary->reducer->plan->design.group_count; g++) {
         const Part part = part_of(summary, column, g);
         const double share = share_of(summary, g);
-        const double factor = part.count > 1 ? share * share / (part.count * (part.count - 1)) : NAN;
+        const double factor =
+            part.count > 1 ? share * share / (part.count * (part.count - 1)) : NAN;
         scatter.variance += factor * part.m2;
         scatter.fourth += factor * factor * part.m4;
         squares += (factor * part.m2) * (factor * part.m2) / (part.count - 1);
@@ -151,8 +153,9 @@ double summary_correlation(const Summary *summary, size_t a, size_t b) {
     for (size_t g = 0; g < design->group_count; g++) {
         const double x = part_of(summary, a, g).offset - centres[0];
         const double y = part_of(summary, b, g).offset - centres[1];
-        const Products term = design->groups == GROUPS_STRATA ? products_in_stratum(summary, a, b, g)
-                                                              : (Products){x * x, x * y, y * y};
+        const Products term = design->groups == GROUPS_STRATA
+                                  ? products_in_stratum(summary, a, b, g)
+                                  : (Products){x * x, x * y, y * y};
         sum = (Products){sum.aa + term.aa, sum.ab + term.ab, sum.bb + term.bb};
     }
     return sum.aa > 0 && sum.bb > 0 ? sum.ab / (sqrt(sum.aa) * sqrt(sum.bb)) : 0;

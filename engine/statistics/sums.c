@@ -36,7 +36,8 @@ static size_t count_finite(const PlanReducer *self, const Block *block, Error *e
 // Multiplies x by its weights over 2^e, which brings the greatest near 1. Leaves e in logs[0].
 static void apply_weights(const Kernels *kernels, double *x, double *logs, size_t count) {
     const double exponent = ceil(kernels->extent(logs, count).max / LOG_OF_TWO);
-    const double shift = fabs(exponent) < 0x1p52 ? -exponent * LOG_OF_TWO : -kernels->extent(logs, count).max;
+    const double shift =
+        fabs(exponent) < 0x1p52 ? -exponent * LOG_OF_TWO : -kernels->extent(logs, count).max;
     kernels->operation[OP_ADD](logs, (const double *[]){logs, &shift}, 2, count);
     kernels->operation[OP_EXP](logs, (const double *[]){logs}, 0, count);
     kernels->operation[OP_MULTIPLY](x, (const double *[]){x, logs}, 0, count);

@@ -213,7 +213,9 @@ static uint64_t effort_of(const Code *code) {
         const Instruction *instruction = &code->items[i];
         const Operation operation = instruction->operation;
         if (instruction->kind != NODE_OPERATION)
-            effort += instruction->kind == NODE_NORMAL ? 20 : instruction->kind < NODE_CHECK ? 8 : 1;
+            effort += instruction->kind == NODE_NORMAL ? 20
+                      : instruction->kind < NODE_CHECK ? 8
+                                                       : 1;
         else if (operation > OP_WHERE_LESS_EQUAL)
             effort += 2000;
         else if (operation == OP_EXP_FMA || (operation >= OP_EXP && operation <= OP_INVERSE_NORMAL))

@@ -126,12 +126,8 @@ static Outcome run_rare(Machine *machine, const Instruction *instruction, Lanes 
     case NODE_CHECK: return run_check(machine, instruction, lanes);
     case NODE_UNIFORM:
     case NODE_NORMAL: run_draw(machine, instruction, lanes); break;
-    case NODE_POINT:
-        run_point(machine, instruction, lanes->count);
-        break;
-    case NODE_CYCLE:
-        run_cycle(machine, instruction, lanes->count);
-        break;
+    case NODE_POINT: run_point(machine, instruction, lanes->count); break;
+    case NODE_CYCLE: run_cycle(machine, instruction, lanes->count); break;
     case NODE_LOOK_UP: run_look_up(machine, instruction, lanes->count); break;
     case NODE_RECORD: run_record(machine, instruction); break;
     case NODE_OUTPUT:

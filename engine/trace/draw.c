@@ -67,7 +67,9 @@ static Value sample(Tracer *tracer, Value laws, Place place) {
 }
 
 static Value draw_once(Tracer *tracer, const Origin *origin) {
-    const Value value = origin->call ? (tracer->rules ? tracer->rules->call : make_call)(tracer, origin->call) : origin->laws;
+    const Value value =
+        origin->call ? (tracer->rules ? tracer->rules->call : make_call)(tracer, origin->call)
+                     : origin->laws;
     return is_laws(value) ? sample(tracer, value, origin->place) : value;
 }
 

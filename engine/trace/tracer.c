@@ -144,7 +144,8 @@ void demand_not_nan(Tracer *tracer, Term condition, Place place) {
 
 void add_to_tally(Tracer *tracer, size_t tally, Term term) {
     Term *sum = &tracer->tallies.items[tally];
-    *sum = term_add(tracer->graph, *sum, term_where(tracer->graph, tracer->mask, term, constant(0)));
+    *sum =
+        term_add(tracer->graph, *sum, term_where(tracer->graph, tracer->mask, term, constant(0)));
 }
 
 void spend(Tracer *tracer, size_t steps, Place place) {

@@ -32,7 +32,7 @@ struct Tracer {
     Graph *graph;
     const Model *model;
     Frame *frame;
-    Term mask; // true in the lanes that run the current statement
+    Term mask;     // true in the lanes that run the current statement
     Terms tallies; // sums over all that a replication runs; the first is of `observe` and `factor`
     bool weighs;   // the model has run one of those two
 

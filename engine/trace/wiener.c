@@ -3,8 +3,6 @@
 #include "engine/base/components.h"
 #include "engine/trace/draw.h"
 
-enum { MAX_COMPONENTS = 512 };
-
 // Point 0 is the origin. The points of all the motions at one time lie together, and are made
 // together, so that correlating them needs no path to be stored.
 typedef struct {
@@ -35,7 +33,8 @@ static void scatter(const Paths *paths, size_t point, size_t motion, size_t rank
                     Term variance) {
     Graph *graph = paths->tracer->graph;
     const Term sd = APPLY(graph, OP_SQRT, variance);
-    *at(paths, point, motion) = APPLY(graph, OP_FMA, sd, normal_for(paths, point, motion, rank), mean);
+    *at(paths, point, motion) =
+        APPLY(graph, OP_FMA, sd, normal_for(paths, point, motion, rank), mean);
 }
 
 static void step(const Paths *paths, size_t from, size_t to) {

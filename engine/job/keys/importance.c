@@ -15,8 +15,8 @@ static Change *last_change(Setting setting) {
 }
 
 static void read_law(Setting setting) {
-    last_change(setting)->law = (Given){
-        setting.node->place, .expression = read_snippet(setting, "a law, or {tilt: t}")};
+    last_change(setting)->law =
+        (Given){setting.node->place, .expression = read_snippet(setting, "a law, or {tilt: t}")};
 }
 
 static void read_tilt(Setting setting) {
