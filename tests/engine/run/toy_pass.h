@@ -60,16 +60,17 @@ static inline bool toy_at_mark(void *context, const Forest *sums) {
 
 // Prepares a toy whose faults are already set. Free it with forest_free(&toy->sums).
 static inline void toy_prepare(Toy *toy, uint64_t replications) {
-    static const Column COLUMNS[] = {{"u", COLUMN_REAL}, {"inverse", COLUMN_REAL}};
+    static const Column COLUMNS[] = {{.label = "u"}, {.label = "inverse"}};
     static const ColumnPair PAIR = {0, 1};
-    static const StopRules RULES = {.abs_error = 1};
+    static const Job JOB = {.stop.abs_error = 1};
+    static const Plan PLAN = {.job = &JOB};
     const Kernels *kernels = kernels_find("auto");
     toy->moments = moments_reducer(kernels, COLUMNS, 2, &PAIR, 1);
     toy->sums = (Forest){.reducer = &toy->moments.reducer};
     toy->pass = (Pass){.simulator = {toy, kernels, 2, toy_create, toy_simulate, toy_destroy},
                        .key = 7,
                        .end = replications,
-                       .marks = stop_marks(&RULES),
+                       .marks = stop_marks(&PLAN),
                        .at_mark = toy_at_mark,
                        .context = toy};
 }

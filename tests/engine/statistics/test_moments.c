@@ -8,7 +8,7 @@
 
 enum { BLOCKS = 21, COUNT = BLOCKS * BLOCK_SIZE - 300 };
 
-static const Column COLUMNS[] = {{"x", COLUMN_REAL}, {"y", COLUMN_REAL}};
+static const Column COLUMNS[] = {{.label = "x"}, {.label = "y"}};
 static const ColumnPair PAIR = {0, 1};
 
 typedef struct {
