@@ -3,7 +3,7 @@ import json
 import math
 import re
 import unittest
-from typing import Any, Sequence
+from typing import Any, Callable, Sequence
 
 from tests.support import Outcome, run_job
 
@@ -21,6 +21,9 @@ def run(model: str, replications: float, *arguments: str) -> Outcome:
 def varying(text: str) -> str:
     """The same text, with each number hidden from the compiler. The model must start with ONE."""
     return re.sub(r"(?<!\w)(\d[\d.]*(e[-+]?\d+)?|inf\b)", r"(\g<0> * one)", text)
+
+
+FORMS: list[Callable[[str], str]] = [str, varying]
 
 
 def values(expressions: Sequence[str], setup: str = "") -> list[float]:

@@ -4,11 +4,10 @@ import re
 from typing import Callable, Iterator
 
 from tests.models.laws import cases
-from tests.models.laws.jobs import ONE, LawTest, means, run, values, varying
+from tests.models.laws.jobs import FORMS, ONE, LawTest, means, run, values
 from tests.support import ROOT, buffon
 
 REFERENCE = cases.reference()
-FORMS: list[Callable[[str], str]] = [str, varying]
 TESTED_ELSEWHERE = {"mvnormal", "conditional_mvnormal", "dirichlet", "from_cdf", "rejection",
                     "adaptive_rejection"}
 
@@ -99,7 +98,7 @@ class EveryLaw(LawTest):
             self.assert_close(holds, 1, 0, f"{text} for {law}")
 
     def test_samplers(self) -> None:
-        for form, count in (str, 1e5), (varying, 3e4):
+        for form, count in zip(FORMS, (1e5, 3e4)):
             found = means(draws(form), [f"X{i} <= {p.x}" for i, _, p in points()], count)
             for (_, law, p), share in zip(points(), found["value"]):
                 self.assert_share(share, math.exp(p.logcdf), count, f"{form(law)} at {p.x}")

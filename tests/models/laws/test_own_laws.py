@@ -29,7 +29,7 @@ class OwnLaws(LawTest):
             self.assert_share(share, chance, count, x)
 
     def test_they_are_whole_laws(self) -> None:
-        truths = {}
+        truths: dict[str, float] = {}
         for i in range(len(TWINS)):
             x = f"quantile(T{i}, 0.7)"
             truths |= {f"{f}(L{i}, {x}) / {f}(T{i}, {x})": 1.0 for f in ("pdf", "cdf", "sf")}

@@ -1,7 +1,7 @@
 """Tilts, fast inversion, degenerate and multivariate laws, and refusals."""
 import math
 
-from tests.models.laws.jobs import ONE, LawTest, means, run, varying
+from tests.models.laws.jobs import FORMS, ONE, LawTest, means, run
 
 TILTED = {"normal(1, 2)": 0.3, "gamma(2.5, scale=2)": 0.1, "chisq(3)": -0.4,
           "exponential(rate=2)": 0.5, "bernoulli(0.3)": 1, "binomial(10, 0.8)": -0.3,
@@ -74,7 +74,7 @@ class Inversion(LawTest):
                 "lognormal(0, 0)": 1, "geometric(1)": 0, "negative_binomial(2, 1)": 0,
                 "categorical([1])": 1, "noncentral_chisq(0, 0)": 0,
                 "truncated(poisson(2), 3, 3)": 3, "truncated(normal(3, 0), 3, 4)": 3}
-        for form in str, varying:
+        for form in FORMS:
             truths: dict[str, float] = {}
             for i, (law, x) in enumerate(laws.items()):
                 truths |= {f"X{i}": x, f"quantile({form(law)}, 0.3)": x,
