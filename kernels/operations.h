@@ -47,6 +47,12 @@
     ROW(SUBTRACT_PRODUCT, subtract_product, 3)   /* c - (a b) */                                   \
     ROW(ADD_MULTIPLY, add_multiply, 3)           /* (a + b) c */                                   \
     ROW(MULTIPLY_MULTIPLY, multiply_multiply, 3) /* (a b) c */                                     \
+    ROW(SUBTRACT_MULTIPLY, subtract_multiply, 3) /* (a - b) c */                                   \
+    ROW(DIVIDE_ADD, divide_add, 3)               /* (a / b) + c */                                 \
+    ROW(DIVIDE_MULTIPLY, divide_multiply, 3)     /* (a / b) c */                                   \
+    ROW(SQRT_FMA, sqrt_fma, 3)                   /* fma(sqrt(a), b, c) */                          \
+    ROW(LOG_DIVIDE, log_divide, 2)               /* log(a / b) */                                  \
+    ROW(EXP_ADD, exp_add, 2)                     /* exp(a + b) */                                  \
     ROW(EXP_FMA, exp_fma, 3)                     /* exp(fma(a, b, c)) */                           \
     ROW(WHERE_LESS, where_less, 4)               /* where(a < b, c, d) */                          \
     ROW(WHERE_LESS_EQUAL, where_less_equal, 4)   /* where(a <= b, c, d) */

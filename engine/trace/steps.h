@@ -102,6 +102,8 @@ Value draw_unit(Tracer *tracer, const Call *call);
 
 // wiener.c
 Value draw_wiener(Tracer *tracer, const Call *call);
+Value read_shocks(Tracer *tracer, const Call *call);
+Value read_normal_tail(Tracer *tracer, const Call *call);
 
 // builtins.c
 struct Builtin {

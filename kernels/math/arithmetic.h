@@ -40,6 +40,11 @@ INLINE Vector op_multiply_subtract(Vector a, Vector b, Vector c) { return sub(mu
 INLINE Vector op_subtract_product(Vector a, Vector b, Vector c) { return sub(c, mul(a, b)); }
 INLINE Vector op_add_multiply(Vector a, Vector b, Vector c) { return mul(add(a, b), c); }
 INLINE Vector op_multiply_multiply(Vector a, Vector b, Vector c) { return mul(mul(a, b), c); }
+INLINE Vector op_subtract_multiply(Vector a, Vector b, Vector c) { return mul(sub(a, b), c); }
+INLINE Vector op_divide_add(Vector a, Vector b, Vector c) { return add(divide(a, b), c); }
+INLINE Vector op_divide_multiply(Vector a, Vector b, Vector c) { return mul(divide(a, b), c); }
+INLINE Vector op_sqrt_fma(Vector a, Vector b, Vector c) { return fused(square_root(a), b, c); }
+INLINE Vector op_exp_add(Vector a, Vector b) { return op_exp(add(a, b)); }
 INLINE Vector op_exp_fma(Vector a, Vector b, Vector c) { return op_exp(fused(a, b, c)); }
 // clang-format on
 

@@ -62,3 +62,7 @@ INLINE Vector op_log1p(Vector x) {
     const Vector lost = divide(sub(x, sub(sum, all(1))), sum);
     return with_sign_of(add(op_log(sum), choose(is_nan(lost), all(0), lost)), x);
 }
+
+INLINE Vector op_log_divide(Vector a, Vector b) {
+    return op_log(divide(a, b));
+}

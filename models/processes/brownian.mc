@@ -13,7 +13,7 @@ def arithmetic_brownian(t[], start, drift, vol) {
         "drift must be a finite number, one for each time, or a function of time"
     vols = _step_vols(vol, t)
     W ~ wiener(t)
-    return start + _accumulated(drift, t) + cumsum(vols * increments(W))
+    return start + _accumulated(drift, t) + cumsum(vols * sqrt(dt) * shocks(W, t))
 }
 
 # Brownian motion that starts at `from`, and is tied to `to` at the last time

@@ -16,16 +16,15 @@ def cev(t[], spot, drift, vol, beta) {
     p = 2 - beta
 
     W ~ wiener(t)
-    dW = increments(W)
+    Z = shocks(W, t)
     alive = spot > 0
     x = log(where(alive, spot, 1))
     for i in 1:len(t) {
         G ~ _gamma_around(1, abs(p))
         Y ~ normal()
-        Z = dW[i] / sqrt(dt[i])
         variance = vol^2 * _decayed(drift * p, dt[i]) * exp(-p * x)
         left = 1 - max(p, 0) * variance * G / 2
-        u = sqrt(variance * max(left, 0)) * Z - variance * G / 2 + p * variance * (Z^2 + Y^2) / 4
+        u = sqrt(variance * max(left, 0)) * Z[i] - variance * G / 2 + p * variance * (Z[i]^2 + Y^2) / 4
         alive = alive and left > 0 and p * u > -1
         x = where(alive, x + drift * dt[i] + u * _log1p_ratio(p * u), 0)
         S[i] = alive * exp(x)

@@ -9,11 +9,11 @@ def _check_cir(r0, speed, vol) {
 
 # The rate a time h later is c times a noncentral chi-square, with d = fed / c degrees of freedom
 # and noncentrality kept / c. Nothing here divides by c, so vol may vanish.
-def _cir_step(r, h, dW, speed, level, vol) {
+def _cir_step(r, h, Z, speed, level, vol) {
     kept = r * exp(-speed * h)
     fed = speed * level * _decayed(speed, h)
     c = vol^2 * _decayed(speed, h) / 4
-    shock = vol / 2 * sqrt(_decayed(speed, h) / h) * dW
+    shock = vol / 2 * sqrt(_decayed(speed, h)) * Z
     if fed >= c {
         # One degree of freedom carries all the noncentrality.
         moved = (sqrt(kept) + shock)^2
@@ -21,9 +21,9 @@ def _cir_step(r, h, dW, speed, level, vol) {
     } else {
         # The law is a Poisson mixture, whose first event comes at E and brings two degrees.
         E ~ exponential(rate=1)
-        Z ~ normal()
+        Y ~ normal()
         left = kept - 2 * c * E
-        moved = where(left > 0, (sqrt(max(left, 0)) + shock)^2 + c * Z^2, 0)
+        moved = where(left > 0, (sqrt(max(left, 0)) + shock)^2 + c * Y^2, 0)
     }
     G ~ _gamma_around(fed, 2 * c)
     return moved + G
@@ -36,10 +36,10 @@ def cir(t[], r0, speed, level, vol) {
     require _amount(level),
         "level must be a finite number, and not negative; cir_euler takes a curve"
     W ~ wiener(t)
-    dW = increments(W)
+    Z = shocks(W, t)
     x = r0
     for i in 1:len(t) {
-        x ~ _cir_step(x, dt[i], dW[i], speed, level, vol)
+        x ~ _cir_step(x, dt[i], Z[i], speed, level, vol)
         r[i] = x
     }
     return r
@@ -54,10 +54,10 @@ def multi_cir(t[], r0[], speed[], level[], vol[]) {
     for j in 1:n { valid = _check_cir(r0[j], speed[j], vol[j]) }
     require level >= 0 and level < inf, "level must be finite, and not negative"
     W ~ wiener(t, n)
-    dW = increments(W)
+    Z = shocks(W, t)
     x = r0
     for i in 1:len(t) {
-        for j in 1:n { x[j] ~ _cir_step(x[j], dt[i], dW[i][j], speed[j], level[j], vol[j]) }
+        for j in 1:n { x[j] ~ _cir_step(x[j], dt[i], Z[i][j], speed[j], level[j], vol[j]) }
         r[i] = sum(x); factors[i] = x
     }
     return r, transpose(factors)
@@ -75,10 +75,10 @@ def cir_euler(t[], r0, speed, level, vol) {
         "Euler steps overshoot the level unless the times t are at most 1 / speed apart"
     warn "cir_euler is approximate: the error bar leaves out its step bias, which halving the steps shows"
     W ~ wiener(t)
-    dW = increments(W)
+    Z = shocks(W, t)
     x = r0
     for i in 1:len(t) {
-        x += speed * dt[i] * (levels[i] - max(x, 0)) + vol * sqrt(max(x, 0)) * dW[i]
+        x += speed * dt[i] * (levels[i] - max(x, 0)) + vol * sqrt(dt[i]) * sqrt(max(x, 0)) * Z[i]
         r[i] = max(x, 0)
     }
     return r

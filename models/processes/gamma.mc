@@ -44,11 +44,11 @@ def variance_gamma(t[], spot, drift, sigma, nu, theta) {
     trend = _accumulated(drift, t) - gain * _log1p_ratio(-nu * gain) * t
 
     W ~ wiener(t)
-    dW = increments(W)
+    Z = shocks(W, t)
     x = 0
     for i in 1:len(t) {
         clock ~ _gamma_around(dt[i], nu)
-        x += theta * clock + sigma / sqrt(dt[i]) * sqrt(clock) * dW[i]
+        x += theta * clock + sigma * sqrt(clock) * Z[i]
         S[i] = spot * exp(x + trend[i])
     }
     return S

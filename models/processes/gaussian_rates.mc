@@ -16,12 +16,12 @@ def _reverting_noise(t[], speed, vol) {
     require _amount(speed), "speed must be a finite number, and not negative"
     require _amount(vol), "vol must be a finite number, and not negative"
     W ~ wiener(t, 2)
-    dW = increments(W)
+    Z = shocks(W, t)
     x = 0; area = 0
     for i in 1:len(t) {
         h = dt[i]
-        next = exp(-speed * h) * x + vol * sqrt(_decayed(2 * speed, h) / h) * dW[i][1]
-        area += _end_weight(speed, h) * (x + next) + vol * sqrt(_bridge_variance(speed, h) / h) * dW[i][2]
+        next = exp(-speed * h) * x + vol * sqrt(_decayed(2 * speed, h)) * Z[i][1]
+        area += _end_weight(speed, h) * (x + next) + vol * sqrt(_bridge_variance(speed, h)) * Z[i][2]
         x = next
         noise[i] = x; integral[i] = area
     }

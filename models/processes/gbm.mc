@@ -9,7 +9,8 @@ def gbm(t[], spot, drift, vol) {
     if dimensions(vol) == 0 and not is_function(vol) {
         return spot * exp(fma(vol, W, _accumulated(drift, t) - vol^2 / 2 * t))
     }
-    return spot * exp(cumsum(vols * increments(W)) + (_accumulated(drift, t) - cumsum(vols^2 / 2 * dt)))
+    trend = _accumulated(drift, t) - cumsum(vols^2 / 2 * dt)
+    return spot * exp(trend + cumsum(vols * sqrt(dt) * shocks(W, t)))
 }
 
 # correlated geometric Brownian motions, as S[asset][step]; drift is one number, or one for each asset
