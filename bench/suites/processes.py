@@ -17,7 +17,7 @@ def basket() -> str:
     corr = [[1 if i == j else 0.3 for i in range(ASSETS)] for j in range(ASSETS)]
     vols = [0.15 + 0.02 * i for i in range(ASSETS)]
     return (f"S ~ multi_gbm(grid(1, {STEPS}), {[100] * ASSETS}, 0.05, {vols}, {corr})\n"
-            "price = max(mean(S) - 100, 0)\n")
+            f"price = asian(dot({[1 / ASSETS] * ASSETS}, S), 100)\n")
 
 
 def figures(bench: Bench) -> Iterator[Figure]:
