@@ -32,24 +32,13 @@ INLINE Operand operand_at(const double *const *in, unsigned k, unsigned operands
 #define VARIANTS_3(loop, from) VARIANTS_2(loop, from) VARIANTS_2(loop, (from) + 4)
 #define VARIANTS_4(loop, from) VARIANTS_3(loop, from) VARIANTS_3(loop, (from) + 8)
 
-// Counting the lanes is a good part of a short operation's cost, so those take four vectors a turn.
-#define IS_SHORT(id) ((id) <= OP_WHERE || ((id) >= OP_MULTIPLY_ADD && (id) <= OP_SUBTRACT_MULTIPLY))
-#define ONE_VECTOR(name, operands)                                                                 \
-    (store(out + lane, op_##name(ARGUMENTS_##operands(OPERAND))), lane += VECTOR_LANES)
-
 #define DEFINE_KERNEL(ID, name, operands)                                                          \
     INLINE void loop_##name(double *out, const double *const *in, unsigned scalars,                \
                             size_t lanes) {                                                        \
         const Operand operand[] = {operand_at(in, 0, operands), operand_at(in, 1, operands),       \
                                    operand_at(in, 2, operands), operand_at(in, 3, operands)};      \
-        for (size_t lane = 0; lane < lanes;) {                                                     \
-            ONE_VECTOR(name, operands);                                                            \
-            if (VECTOR_LANES > 1 && IS_SHORT(OP_##ID)) {                                           \
-                ONE_VECTOR(name, operands);                                                        \
-                ONE_VECTOR(name, operands);                                                        \
-                ONE_VECTOR(name, operands);                                                        \
-            }                                                                                      \
-        }                                                                                          \
+        for (size_t lane = 0; lane < lanes; lane += VECTOR_LANES)                                  \
+            store(out + lane, op_##name(ARGUMENTS_##operands(OPERAND)));                           \
     }                                                                                              \
     static void kernel_##name(double *out, const double *const *in, unsigned scalars,              \
                               size_t lanes) {                                                      \
