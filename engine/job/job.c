@@ -21,7 +21,7 @@ static const Key JOB_KEYS[] = {
     {"controls", .read = read_controls},
     {"importance", .read = read_importance},
     {"sweep", .read = read_sweep},
-    {.name = "quantiles"},
+    {"quantiles", .keys = QUANTILE_KEYS},
     {.name = "sensitivities"},
     {.name = "density"},
     {.name = "bootstrap"},
@@ -40,7 +40,7 @@ typedef struct {
 } Request;
 
 static void check_something_is_wanted(Job *job, const Node *root) {
-    if (job->estimate.count || job->derive.count)
+    if (job->estimate.count || job->derive.count || job->quantiles.of.count)
         return;
     const char *swallowed = strstr(job->model.text, "estimate:");
     if (swallowed)

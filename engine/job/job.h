@@ -24,11 +24,19 @@ typedef struct {
 } StopRules;
 
 typedef struct {
+    Snippets of;
+    LIST(double) levels;
+    // Set for the passes that search for the quantiles, which estimate nothing else.
+    bool searching;
+    const double *thresholds; // at which to find the errors of the tails, if any
+} QuantileRequest;
+
+typedef struct {
     Arena arena;
     const Source *source;
     LIST(Parameter) params;
     Snippet model;
-    LIST(Snippet) estimate;
+    Snippets estimate;
     LIST(NamedExpression) derive;
     uint64_t replications; // if not given: MAX_COUNT under a stop rule, else 0
     StopRules stop;
@@ -39,6 +47,7 @@ typedef struct {
     LIST(Control) controls;
     const double *slopes; // of each target on each of its controls, once a pilot has found them
     LIST(Swept) sweep;
+    QuantileRequest quantiles;
     uint64_t max_turns;           // of one `while` or random `for` loop
     LIST(const char *) overrides; // in order, as in "--set spot=90"
 } Job;

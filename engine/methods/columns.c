@@ -162,6 +162,8 @@ void emit_columns(Planner *planner) {
     }
     for (size_t k = 0; design->weighted && k < plan->columns.count; k++)
         plan->columns.items[k].log_output = graph_output(graph, logs[k]);
+    if (plan->job->quantiles.searching)
+        emit_tail_paths(planner);
     if (design->groups != GROUPS_NONE)
         graph_output(graph, planner->study->group);
     plan->output_count = graph->output_count;

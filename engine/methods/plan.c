@@ -94,6 +94,16 @@ static void describe_plan(Plan *plan, const Study *study) {
         PUSH(arena, plan->outline, plan->notes.items[i]);
 }
 
+static void plan_estimates(Planner *planner) {
+    const Job *job = planner->plan->job;
+    read_known_means(planner);
+    for (size_t i = 0; i < job->estimate.count; i++)
+        plan_series(planner, series_of(planner, &job->estimate.items[i]));
+    plan_derived(planner);
+    if (planner->plan->design.normalised)
+        plan_log_likelihood(planner);
+}
+
 static void make_plan(void *context) {
     Plan *plan = context;
     Arena *arena = &plan->arena;
@@ -106,12 +116,10 @@ static void make_plan(void *context) {
     trace_scenarios(&planner);
     plan->design = planner.study->design;
     plan->needs_vetting = planner.study->changes && planner.study->changes->needs_vetting;
-    read_known_means(&planner);
-    for (size_t i = 0; i < job->estimate.count; i++)
-        plan_series(&planner, series_of(&planner, &job->estimate.items[i]));
-    plan_derived(&planner);
-    if (plan->design.normalised)
-        plan_log_likelihood(&planner);
+    if (!job->quantiles.searching)
+        plan_estimates(&planner);
+    if (job->quantiles.of.count)
+        plan_tails(&planner);
     emit_columns(&planner);
     list_pairs(plan);
     check_size_of_sums(plan);

@@ -75,6 +75,7 @@ typedef struct {
     LIST(ColumnPair) pairs; // sorted, and holding every pair within a target and its controls
     LIST(Target) targets;
     LIST(Quantity) quantities;
+    struct Tails *tails;           // NULL unless the job wants quantiles
     bool needs_vetting;            // of the proposals' supports, by a pilot
     LIST(const Source *) included; // by `use`
     LIST(const char *) warnings;   // known before the run

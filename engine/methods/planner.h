@@ -80,3 +80,7 @@ void control_target(Planner *planner, Target *target, size_t scenario, size_t ot
 
 // derive.c
 void plan_derived(Planner *planner);
+
+// tails.c
+void plan_tails(Planner *planner);
+void emit_tail_paths(Planner *planner);

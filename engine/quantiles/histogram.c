@@ -78,32 +78,32 @@ static size_t bin_of(const Chart *chart, double x) {
     return zone->first_bin + (bin < zone->bins ? bin : zone->bins - 1);
 }
 
-// A histogram is a bit for each bin that is in use, and then the bins' cells.
+// A histogram is a bit for each bin that is in use, and then the bins' slices.
 static size_t words_for(size_t bins) {
     return (bins + 63) / 64;
 }
 
 size_t histogram_size(size_t bins) {
-    return words_for(bins) * sizeof(uint64_t) + bins * sizeof(Cell);
+    return words_for(bins) * sizeof(uint64_t) + bins * sizeof(Slice);
 }
 
 void histogram_clear(void *histogram, size_t bins) {
     memset(histogram, 0, words_for(bins) * sizeof(uint64_t));
 }
 
-static const Cell *cell_at(const void *histogram, size_t bins, size_t bin) {
+static const Slice *slice_at(const void *histogram, size_t bins, size_t bin) {
     const uint64_t *used = histogram;
-    return used[bin / 64] >> bin % 64 & 1 ? (const Cell *)(used + words_for(bins)) + bin : NULL;
+    return used[bin / 64] >> bin % 64 & 1 ? (const Slice *)(used + words_for(bins)) + bin : NULL;
 }
 
-static inline void add_cell(void *histogram, size_t bins, size_t bin, const Cell *cell) {
+static inline void add_slice(void *histogram, size_t bins, size_t bin, const Slice *slice) {
     uint64_t *used = histogram;
-    Cell *cells = (Cell *)(used + words_for(bins));
-    if (cell_at(histogram, bins, bin)) {
-        cell_join(&cells[bin], cell);
+    Slice *slices = (Slice *)(used + words_for(bins));
+    if (slice_at(histogram, bins, bin)) {
+        slice_join(&slices[bin], slice);
     } else {
         used[bin / 64] |= UINT64_C(1) << bin % 64;
-        cells[bin] = *cell;
+        slices[bin] = *slice;
     }
 }
 
@@ -111,7 +111,7 @@ void histogram_merge(void *histogram, const void *other, size_t bins) {
     for (size_t word = 0; word < words_for(bins); word++)
         for (uint64_t used = ((const uint64_t *)other)[word]; used; used &= used - 1) {
             const size_t bin = 64 * word + (size_t)__builtin_ctzll(used);
-            add_cell(histogram, bins, bin, cell_at(other, bins, bin));
+            add_slice(histogram, bins, bin, slice_at(other, bins, bin));
         }
 }
 
@@ -121,36 +121,36 @@ void histogram_add(void *histogram, size_t bins, const Chart *chart, const doubl
         const double x = values[i] + 0.0; // -0 becomes 0
         const double mass = masses[i];
         if (mass > 0)
-            add_cell(histogram, bins, bin_of(chart, x), &(Cell){x, x, mass, mass * x, mass});
+            add_slice(histogram, bins, bin_of(chart, x), &(Slice){x, x, mass, mass * x, mass});
     }
 }
 
 double histogram_mass(const void *histogram, size_t bins, const Chart *chart) {
     double mass = 0;
     for (size_t bin = chart->zones[0].first_bin; bin < chart->end_bin; bin++) {
-        const Cell *cell = cell_at(histogram, bins, bin);
-        mass += cell ? cell->mass : 0;
+        const Slice *slice = slice_at(histogram, bins, bin);
+        mass += slice ? slice->mass : 0;
     }
     return mass;
 }
 
 Partition histogram_partition(Arena *arena, const void *histogram, size_t bins, const Chart *chart,
                               double scale, const Partition *coarse) {
-    LIST(Cell) cells = {0};
+    LIST(Slice) slices = {0};
     size_t old = 0;
     for (size_t z = 0; z < chart->count; z++) {
         const Zone *zone = &chart->zones[z];
-        for (; coarse && old < coarse->count && zone_of(chart, coarse->cells[old].least) == zone;
+        for (; coarse && old < coarse->count && zone_of(chart, coarse->slices[old].least) == zone;
              old++)
             if (!zone->fine)
-                PUSH(arena, cells, coarse->cells[old]);
+                PUSH(arena, slices, coarse->slices[old]);
         for (size_t bin = 0; (zone->fine || !coarse) && bin < zone->bins; bin++) {
-            const Cell *cell = cell_at(histogram, bins, zone->first_bin + bin);
-            if (cell && cell->mass * scale > 0)
-                PUSH(arena, cells,
-                     (Cell){cell->least, cell->greatest, cell->mass * scale, cell->moment * scale,
-                            cell->heaviest * scale});
+            const Slice *slice = slice_at(histogram, bins, zone->first_bin + bin);
+            if (slice && slice->mass * scale > 0)
+                PUSH(arena, slices,
+                     (Slice){slice->least, slice->greatest, slice->mass * scale,
+                             slice->moment * scale, slice->heaviest * scale});
         }
     }
-    return (Partition){cells.items, cells.count};
+    return (Partition){slices.items, slices.count};
 }

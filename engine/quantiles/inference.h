@@ -8,7 +8,8 @@
 typedef struct {
     double beyond, reached; // standard errors of the tail's probability, without and with it
     Finding excess;         // of (X - threshold)+
-    Confidence confidence;
+    Confidence of_tail, of_excess;
+    bool uneven; // a few weights dominate the tail's probability
 } TailErrors;
 
 typedef struct {
@@ -17,9 +18,9 @@ typedef struct {
     double paths; // to a replication; they may all fall in the tail together
 } Question;
 
-// The cells of a quantile and of the two ends of its interval. One that the sample lacks is NULL.
+// The slices of a quantile and of the two ends of its interval. One that the sample lacks is NULL.
 typedef struct {
-    const Cell *quantile, *inner, *outer;
+    const Slice *quantile, *inner, *outer;
     double grain; // the mass of one path in the tail
 } Bracket;
 
@@ -30,22 +31,11 @@ double rough_error(Question question, const Bracket *bracket); // of the tail's 
 // Woodruff's: the quantiles at the level plus and minus the error of the tail's probability.
 Bracket bracket_of(Question question, const TailErrors *errors);
 
-typedef enum {
-    CAVEAT_NONE,
-    CAVEAT_NOT_REACHED,
-    CAVEAT_BEYOND_SAMPLE,
-    CAVEAT_THIN_TAIL,
-    CAVEAT_NO_EXCESS,
-    CAVEAT_DOMINATED,
-    CAVEAT_ONE_DOMINATES,
-    CAVEAT_COUNT
-} Caveat;
-
 // NaN stands for a number that cannot be given.
 typedef struct {
     double value, standard_error;
     Interval interval;
-    Caveat caveat;
+    Doubt doubt;
 } Answer;
 
 typedef struct {

@@ -1,4 +1,4 @@
-// A weighted sample, known only by cells that split it in order.
+// A weighted sample, known only by slices that split it in order.
 #pragma once
 
 #include <stdbool.h>
@@ -9,10 +9,10 @@ typedef struct {
     double least, greatest; // values that occurred
     double mass, moment;    // the moment sums mass times value
     double heaviest;        // mass of one path
-} Cell;
+} Slice;
 
 typedef struct {
-    Cell *cells; // increasing, and none is empty
+    Slice *slices; // increasing, and none is empty
     size_t count;
 } Partition;
 
@@ -24,27 +24,27 @@ typedef struct {
 
 Tail tail_of(double level);
 
-// The cell of the least value at which the distribution function reaches the tail's level. NULL if
+// The slice of the least value at which the distribution function reaches the tail's level. NULL if
 // the mass is not positive, or is more than the sample has.
-const Cell *partition_find(const Partition *partition, Tail tail);
+const Slice *partition_find(const Partition *partition, Tail tail);
 
-// All the cells that lie further out than `cell`, as one. Its mass is 0 if there are none.
-Cell partition_beyond(const Partition *partition, const Cell *cell, bool upper);
+// All the slices that lie further out than `slice`, as one. Its mass is 0 if there are none.
+Slice partition_beyond(const Partition *partition, const Slice *slice, bool upper);
 
-// The mass of the cells that reach into the interval between a and b.
+// The mass of the slices that reach into the interval between a and b.
 double partition_mass_between(const Partition *partition, double a, double b);
 
-// E[(X - x)+], where x is the greatest value of `cell`.
-double partition_excess(const Partition *partition, const Cell *cell);
+// E[(X - x)+], where x is the greatest value of `slice`.
+double partition_excess(const Partition *partition, const Slice *slice);
 
-static inline void cell_join(Cell *cell, const Cell *other) {
-    cell->least = other->least < cell->least ? other->least : cell->least;
-    cell->greatest = other->greatest > cell->greatest ? other->greatest : cell->greatest;
-    cell->mass += other->mass;
-    cell->moment += other->moment;
-    cell->heaviest = other->heaviest > cell->heaviest ? other->heaviest : cell->heaviest;
+static inline void slice_join(Slice *slice, const Slice *other) {
+    slice->least = other->least < slice->least ? other->least : slice->least;
+    slice->greatest = other->greatest > slice->greatest ? other->greatest : slice->greatest;
+    slice->mass += other->mass;
+    slice->moment += other->moment;
+    slice->heaviest = other->heaviest > slice->heaviest ? other->heaviest : slice->heaviest;
 }
 
-static inline bool cell_is_point(const Cell *cell) {
-    return cell->least == cell->greatest;
+static inline bool slice_is_point(const Slice *slice) {
+    return slice->least == slice->greatest;
 }

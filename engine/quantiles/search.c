@@ -71,18 +71,18 @@ static bool is_pilot(const Search *search) {
     return search->survey.replications < search->goal.replications;
 }
 
-// Asks to split those of the bracket's cells that have more than the given mass.
+// Asks to split those of the bracket's slices that have more than the given mass.
 static bool split_heavy(Arena *arena, Windows *windows, const Bracket *bracket, double mass) {
     const size_t before = windows->count;
-    const Cell *const cells[] = {bracket->quantile, bracket->inner, bracket->outer};
-    for (size_t i = 0; i < COUNT_OF(cells); i++)
-        if (cells[i] && !cell_is_point(cells[i]) && !(cells[i]->mass <= mass))
-            PUSH(arena, *windows, (Window){cells[i]->least, cells[i]->greatest});
+    const Slice *const slices[] = {bracket->quantile, bracket->inner, bracket->outer};
+    for (size_t i = 0; i < COUNT_OF(slices); i++)
+        if (slices[i] && !slice_is_point(slices[i]) && !(slices[i]->mass <= mass))
+            PUSH(arena, *windows, (Window){slices[i]->least, slices[i]->greatest});
     return windows->count > before;
 }
 
-static bool split_coarse_cells(Arena *arena, const Search *search, size_t target,
-                               Windows *windows) {
+static bool split_coarse_slices(Arena *arena, const Search *search, size_t target,
+                                Windows *windows) {
     const Question question = question_of(search, target);
     if (is_pilot(search) || isnan(search->thresholds[target])) {
         const Bracket bracket = bracket_of_pilot(question);
@@ -98,7 +98,7 @@ static bool split_coarse_cells(Arena *arena, const Search *search, size_t target
 static bool errors_hold(const Search *search, size_t target) {
     const Question question = question_of(search, target);
     const Tail tail = tail_of(question.level);
-    const Cell *quantile = partition_find(question.partition, tail);
+    const Slice *quantile = partition_find(question.partition, tail);
     const double threshold = search->thresholds[target];
     if (!quantile || quantile->greatest == threshold)
         return true;
@@ -115,8 +115,8 @@ static const double *present_quantiles(Arena *arena, const Search *search) {
     double *quantiles = NEW(arena, double, target_count(&search->goal));
     for (size_t t = 0; t < target_count(&search->goal); t++) {
         const Question question = question_of(search, t);
-        const Cell *cell = partition_find(question.partition, tail_of(question.level));
-        quantiles[t] = cell ? cell->greatest : 0;
+        const Slice *slice = partition_find(question.partition, tail_of(question.level));
+        quantiles[t] = slice ? slice->greatest : 0;
     }
     return quantiles;
 }
@@ -128,16 +128,16 @@ static void open_windows(Arena *arena, Question question, Windows *windows) {
     if (!bracket.quantile)
         return;
     const bool upper = tail_of(question.level).upper;
-    const Cell *low = upper ? bracket.inner : bracket.outer;
-    const Cell *high = upper ? bracket.outer : bracket.inner;
-    const double from = (low ? low : partition->cells)->least;
-    const double to = (high ? high : partition->cells + partition->count - 1)->greatest;
+    const Slice *low = upper ? bracket.inner : bracket.outer;
+    const Slice *high = upper ? bracket.outer : bracket.inner;
+    const double from = (low ? low : partition->slices)->least;
+    const double to = (high ? high : partition->slices + partition->count - 1)->greatest;
     const double margin = 2 * (to - from);
     PUSH(arena, *windows,
          (Window){low ? from : fmax(from - margin, -DBL_MAX),
                   high ? to : fmin(to + margin, DBL_MAX)});
     // A likely atom gets a bin to itself.
-    if (cell_is_point(bracket.quantile) && bracket.quantile->mass > 2 * bracket.quantile->heaviest)
+    if (slice_is_point(bracket.quantile) && bracket.quantile->mass > 2 * bracket.quantile->heaviest)
         PUSH(arena, *windows, (Window){bracket.quantile->least, bracket.quantile->least});
 }
 
@@ -173,7 +173,7 @@ bool search_advance(Arena *arena, Search *search, const void *histogram, const T
     bool coarse = false;
     bool stale = false;
     for (size_t t = 0; t < target_count(goal); t++) {
-        coarse |= split_coarse_cells(arena, search, t, &windows[t / goal->level_count]);
+        coarse |= split_coarse_slices(arena, search, t, &windows[t / goal->level_count]);
         stale = stale || (!is_pilot(search) && !errors_hold(search, t));
     }
     if (!coarse && is_pilot(search))

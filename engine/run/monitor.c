@@ -7,6 +7,9 @@
 
 static const double REPORT_EVERY = 0.1; // seconds
 
+// What a run with quantiles costs in all, as a multiple of its main pass.
+enum { PASSES_WITH_QUANTILES = 4 };
+
 void monitor_look(Monitor *monitor, const Forest *sums) {
     monitor->units = forest_end(sums, 0);
     monitor->replications = monitor->units * monitor->plan->design.paths;
@@ -121,7 +124,8 @@ void monitor_attach(Monitor *monitor, Pass *pass) {
     monitor->at_last_mark.reducer = &monitor->estimator->reducer.reducer;
     reserve_history(monitor->result, monitor->plan->design.units, monitor->plan->targets.count);
 
-    pass->deadline = job->stop.seconds > 0 ? monitor->started + job->stop.seconds : 0;
+    const double seconds = job->stop.seconds / (monitor->plan->tails ? PASSES_WITH_QUANTILES : 1);
+    pass->deadline = seconds > 0 ? monitor->started + seconds : 0;
     pass->marks = stop_marks(monitor->plan);
     pass->at_mark = at_mark;
     pass->after_round = after_round;

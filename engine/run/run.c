@@ -2,6 +2,7 @@
 
 #include "engine/run/clock.h"
 #include "engine/run/conclusion.h"
+#include "engine/run/quantiles.h"
 #include "engine/run/tuning.h"
 
 #include <inttypes.h>
@@ -55,8 +56,7 @@ static void finish(void *context) {
              arena_format(&result->arena, "%s", run->pilots.notes.items[i]));
     result->run = (Layout){.ranks = run->team.executor->ranks,
                            .threads = run->team.threads,
-                           .isa = monitor->options->kernels->name,
-                           .seconds = clock_seconds() - monitor->started};
+                           .isa = monitor->options->kernels->name};
 }
 
 // Collective. Runs a step that allocates from the result.
@@ -90,15 +90,25 @@ static void point_to_replay(const Job *job, uint64_t replication, Error *error) 
               replication + 1, path, replication + 1);
 }
 
-static bool run_main_pass(Run *run, Error *error) {
-    if (pass_run(&run->pass, &run->team, &run->sums, &run->failure))
-        return true;
+static bool explain_failure(const Run *run, Error *error) {
     *error = run->failure.error;
     error->status = STATUS_FAILED;
     if (run->failure.replication != NO_REPLICATION)
         point_to_replay(run->monitor.plan->job,
                         run->failure.replication * run->monitor.plan->design.paths, error);
     return false;
+}
+
+static bool run_main_pass(Run *run, Error *error) {
+    return pass_run(&run->pass, &run->team, &run->sums, &run->failure) ||
+           explain_failure(run, error);
+}
+
+static bool run_quantiles(Run *run, Error *error) {
+    if (run->monitor.plan->tails && !find_quantiles(&run->monitor, &run->team, &run->failure))
+        return explain_failure(run, error);
+    run->monitor.result->run.seconds = clock_seconds() - run->monitor.started;
+    return true;
 }
 
 // Collective.
@@ -123,7 +133,8 @@ Result *run_plan(const Plan *plan, const RunOptions *options, Error *error) {
                            .reports = options->report && executor->rank == 0,
                            .started = clock_seconds()}};
     const bool ok = run_pilots(&run, error) && all_succeed(&run, prepare, error) &&
-                    run_main_pass(&run, error) && all_succeed(&run, finish, error);
+                    run_main_pass(&run, error) && all_succeed(&run, finish, error) &&
+                    run_quantiles(&run, error);
     forest_free(&run.sums);
     forest_free(&run.monitor.at_last_mark);
     plan_free(run.tuned);

@@ -33,8 +33,7 @@ static Part part_of(const Summary *summary, size_t column, size_t group) {
                   own->m2 * scale * scale, own->m4 * scale * scale * scale * scale};
 }
 
-// What a group's mean counts for.
-static double share_of(const Summary *summary, size_t group) {
+double summary_share(const Summary *summary, size_t group) {
     const Design *design = &summary->reducer->plan->design;
     return design->groups == GROUPS_STRATA ? design->shares[group]
                                            : 1 / (double)design->group_count;
@@ -43,7 +42,7 @@ static double share_of(const Summary *summary, size_t group) {
 static double mean_offset(const Summary *summary, size_t column) {
     double offset = 0;
     for (size_t g = 0; g < summary->reducer->plan->design.group_count; g++)
-        offset += share_of(summary, g) * part_of(summary, column, g).offset;
+        offset += summary_share(summary, g) * part_of(summary, column, g).offset;
     return offset;
 }
 
@@ -58,7 +57,7 @@ static Scatter scatter_of_strata(const Summary *summary, size_t column) {
     double squares = 0;
     for (size_t g = 0; g < summary->reducer->plan->design.group_count; g++) {
         const Part part = part_of(summary, column, g);
-        const double share = share_of(summary, g);
+        const double share = summary_share(summary, g);
         const double factor =
             part.count > 1 ? share * share / (part.count * (part.count - 1)) : NAN;
         scatter.variance += factor * part.m2;
@@ -134,7 +133,8 @@ typedef struct {
 
 static Products products_in_stratum(const Summary *summary, size_t a, size_t b, size_t g) {
     const Part x = part_of(summary, a, g);
-    const double factor = share_of(summary, g) * share_of(summary, g) / (x.count * (x.count - 1));
+    const double factor =
+        summary_share(summary, g) * summary_share(summary, g) / (x.count * (x.count - 1));
     const double aa = factor * x.m2;
     const double bb = factor * part_of(summary, b, g).m2;
     const double correlation =

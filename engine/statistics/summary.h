@@ -17,6 +17,9 @@ Summary summary_create(Arena *arena, const PlanReducer *reducer);
 // The sums must stay as they are while the summary is used.
 void summary_update(Summary *summary, const void *sums);
 
+// What a group's mean counts for.
+double summary_share(const Summary *summary, size_t group);
+
 // Of the errors of two means.
 double summary_correlation(const Summary *summary, size_t a, size_t b);
 

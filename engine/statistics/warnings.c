@@ -32,6 +32,21 @@ static const char *const EXPLANATIONS[DOUBT_COUNT] = {
                           "share), so the estimate may be far off, and its interval cannot be "
                           "trusted; use a better proposal",
     [DOUBT_NO_WEIGHT] = "every replication had a weight of 0, so there is no estimate",
+    [DOUBT_LEVEL_NOT_REACHED] =
+        "the weights of all replications add up to less than the tail's probability, so no value "
+        "is given; the proposal must cover the quantile and all that lies beyond it",
+    [DOUBT_BEYOND_SAMPLE] =
+        "too few replications lie beyond this level to bound it, so no interval is given and the "
+        "value may be far off; run more, or aim 'importance' at the tail",
+    [DOUBT_THIN_TAIL] = "a few replications carry the tail beyond this level, so the interval is "
+                        "rough; run more, or aim 'importance' at the tail",
+    [DOUBT_NO_EXCESS] = "nothing that lay above the quantile varied, so no error can be given; "
+                        "larger values may be too rare to have been seen",
+    [DOUBT_ONE_DOMINATES] =
+        "one or two replications dominate the shortfall, so no interval is given; the tail is "
+        "heavy or too thinly sampled, and the true value may be far larger, or infinite",
+    [DOUBT_ABOVE_STOP] = "the error is more than 'stop' asks for, whose rules test only what is "
+                         "under 'estimate' and 'derive'",
     [DOUBT_CANCELLED] = "the errors of the means cancel to within rounding, so the error shown is "
                         "an upper bound",
 };

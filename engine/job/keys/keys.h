@@ -6,6 +6,7 @@
 // model.c: what is simulated, and what is wanted of it
 void read_params(Setting setting);
 void read_model(Setting setting);
+Snippets read_variables(Setting setting);
 void read_estimate(Setting setting);
 void read_derive(Setting setting);
 
@@ -28,3 +29,6 @@ void read_importance(Setting setting);
 // comparisons.c
 void read_controls(Setting setting);
 void read_sweep(Setting setting);
+
+// quantiles.c
+extern const Key QUANTILE_KEYS[];

@@ -41,21 +41,27 @@ static bool has_bare_comma(const char *text) {
     return text[strcspn(text, ",([")] == ',';
 }
 
-void read_estimate(Setting setting) {
+Snippets read_variables(Setting setting) {
     static const char WANTED[] = "a list of variables, as in [price, payoff]";
     const size_t count = read_list(setting, WANTED);
+    Snippets variables = {0};
     const Node **names = NEW(setting.arena, const Node *, count);
     for (size_t i = 0; i < count; i++) {
         const Setting item = list_item(setting, i);
         if (has_bare_comma(item.node->text))
             refuse_setting(item, WANTED, "");
         const Snippet name = read_snippet(item, WANTED);
-        PUSH(setting.arena, setting.job->estimate, name);
+        PUSH(setting.arena, variables, name);
         names[i] = item.node;
     }
     const Node *repeat = node_find_repeat(names, count);
     if (repeat)
         refuse(setting.arena, repeat->place, "'%.60s' is listed twice", repeat->text);
+    return variables;
+}
+
+void read_estimate(Setting setting) {
+    setting.job->estimate = read_variables(setting);
 }
 
 void read_derive(Setting setting) {

@@ -28,7 +28,9 @@ static TailErrors crude_errors(const double *x, size_t count, double threshold, 
     return (TailErrors){sqrt(beyond * (1 - beyond / n)) / n,
                         sqrt(reached * (1 - reached / n)) / n,
                         {.standard_error = 1},
-                        {0.95, 1.96}};
+                        {0.95, 1.96},
+                        {0.95, 1.96},
+                        false};
 }
 
 static void search_sample(void *context) {
