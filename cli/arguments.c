@@ -81,7 +81,7 @@ static bool is_option(const char *word) {
 
 static void parse_command_words(Parser *parser) {
     Call *call = parser->call;
-    size_t count = 0;
+    call->operands = NEW(&call->arena, const char *, (size_t)(parser->end - parser->next) + 1);
     bool options_ended = false;
     while (parser->next < parser->end) {
         const char *word = *parser->next++;
@@ -89,12 +89,12 @@ static void parse_command_words(Parser *parser) {
             options_ended = true;
         else if (!options_ended && is_option(word))
             parse_option(parser, word);
-        else if (count < call->command->most_operands)
-            call->operands[count++] = word;
+        else if (call->operand_count < call->command->most_operands)
+            call->operands[call->operand_count++] = word;
         else
             refuse_usage(call, arena_format(&call->arena, "unexpected argument '%s'", word));
     }
-    if (count < call->command->least_operands && !call->options[OPTION_HELP])
+    if (call->operand_count < call->command->least_operands && !call->options[OPTION_HELP])
         refuse_usage(call, "an argument is missing");
     if (call->options[OPTION_JSON] && call->options[OPTION_CSV])
         refuse_usage(call, "choose one of --json and --csv");

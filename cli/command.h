@@ -16,6 +16,12 @@
     ROW(ISA, "--isa", NULL, "NAME", "auto (default), avx512, avx2, neon or scalar")                \
     ROW(QUIET, "--quiet", "-q", NULL, "leave out progress, but not warnings")                      \
     ROW(FORCE, "--force", NULL, NULL, "overwrite an earlier result instead of keeping it")         \
+    ROW(RESUME, "--resume", NULL, NULL, "go on from the result file, if there is one")             \
+    ROW(CHECKPOINT_EVERY, "--checkpoint-every", NULL, "TIME",                                      \
+        "save the work so far (default: 10m)")                                                     \
+    ROW(WALLTIME, "--walltime", NULL, "TIME", "stop with a checkpoint after so long, as in 2h")    \
+    ROW(PART, "--part", NULL, "K/N", "run the Kth of N parts, for `buffon merge`")                 \
+    ROW(PARTIAL, "--partial", NULL, NULL, "leave out missing and unfinished parts")                \
     ROW(HELP, "--help", "-h", NULL, "print this help")
 
 #define AS_ENUMERATOR(ID, ...) OPTION_##ID,
@@ -30,14 +36,13 @@ typedef struct {
 
 extern const Option OPTION_TABLE[OPTION_COUNT];
 
-enum { MAX_COMMAND_OPERANDS = 2 };
-
 typedef struct Command Command;
 
 typedef struct {
     Arena arena;
-    const Command *command;                     // NULL for the program's own --help and --version
-    const char *operands[MAX_COMMAND_OPERANDS]; // NULL where absent
+    const Command *command; // NULL for the program's own --help and --version
+    const char **operands;  // ends with NULL
+    size_t operand_count;
     const char *options[OPTION_COUNT]; // the last value, "" for a switch, or NULL if not given
     LIST(const char *) assignments;    // every --set
     bool version;
@@ -54,7 +59,8 @@ struct Command {
     bool (*perform)(const Call *call, Error *error);
 };
 
-extern const Command RUN_COMMAND, CHECK_COMMAND, REPLAY_COMMAND, SHOW_COMMAND, LIST_COMMAND;
+extern const Command RUN_COMMAND, CHECK_COMMAND, REPLAY_COMMAND, SHOW_COMMAND, LIST_COMMAND,
+    MERGE_COMMAND;
 
 // Fills a call that starts as all zeros. `commands` ends with NULL.
 bool call_parse(Call *call, const Command *const *commands, int count, char **words, Error *error);

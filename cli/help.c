@@ -2,7 +2,7 @@
 
 #include <stdio.h>
 
-enum { HELP_COLUMN = 27 };
+enum { HELP_COLUMN = 31 };
 
 static void finish_row(int used, const char *help) {
     printf("%*s%s\n", used < HELP_COLUMN ? HELP_COLUMN - used : 1, "", help);
@@ -15,7 +15,8 @@ void print_program_help(const Command *const *commands) {
         finish_row(printf("  %s %s", (*commands)->name, (*commands)->operands),
                    (*commands)->summary);
     printf("\n`buffon COMMAND --help` lists a command's options; `buffon --version` gives the "
-           "version.\nExit status: 0 done, 1 the run failed, 2 the input was refused.\n");
+           "version.\nExit status: 0 done, 1 the run failed, 2 the input was refused,\n"
+           "75 stopped with a checkpoint.\n");
 }
 
 void print_command_help(const Command *command) {

@@ -1,5 +1,6 @@
 #include "cli/command.h"
 #include "cli/output.h"
+#include "cluster/halt.h"
 #include "engine/base/version.h"
 #include "engine/files/result_file.h"
 #include "kernels/kernels.h"
@@ -7,7 +8,8 @@
 #include <signal.h>
 
 static const Command *const COMMANDS[] = {&RUN_COMMAND,  &CHECK_COMMAND, &REPLAY_COMMAND,
-                                          &SHOW_COMMAND, &LIST_COMMAND,  NULL};
+                                          &SHOW_COMMAND, &MERGE_COMMAND, &LIST_COMMAND,
+                                          NULL};
 
 static void print_version(void) {
     printf("buffon %s (result format %d, random stream %d)\n", engine_version(), FORMAT_VERSION,
@@ -45,12 +47,13 @@ int main(int argc, char **argv) {
     (void)signal(SIGXFSZ, SIG_IGN);
     // Whole lines, so that they do not interleave with those of other processes.
     (void)setvbuf(stderr, NULL, _IOLBF, BUFSIZ);
+    halt_prepare();
     Cluster cluster;
     Error error;
     const bool ok = cluster_start(&cluster, &error) && serve(&cluster, argc - 1, argv + 1, &error);
     (void)fflush(stdout);
     if (!ok && cluster.rank == 0)
-        print_line(stderr, "error: ", error.message);
+        print_line(stderr, error.status == STATUS_STOPPED ? "stopped: " : "error: ", error.message);
     cluster_finish(&cluster);
     return ok ? 0 : (int)error.status;
 }

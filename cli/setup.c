@@ -1,8 +1,11 @@
 #include "cli/setup.h"
 
 #include "engine/job/quantity.h"
+#include "engine/run/parts.h"
 
 #include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
 
 static bool apply_overrides(Job *job, const Call *call, Error *error) {
     for (size_t i = 0; i < call->assignments.count; i++)
@@ -53,4 +56,26 @@ bool setup_count(const char *what, const char *text, uint64_t most, uint64_t *co
     return (!parse_count(text, count) && *count >= 1 && *count <= most) ||
            error_set(error, STATUS_REFUSED, NOWHERE,
                      "%s must be a whole number from 1 to %" PRIu64 ", not '%s'", what, most, text);
+}
+
+bool setup_seconds(const Call *call, OptionId id, double *seconds, Error *error) {
+    const char *text = call->options[id];
+    return !text || (!parse_seconds(text, seconds) && *seconds > 0) ||
+           error_set(error, STATUS_REFUSED, NOWHERE,
+                     "%s must be a length of time, as in 90s, 10m or 1h30m, not '%s'",
+                     OPTION_TABLE[id].name, text);
+}
+
+bool setup_part(const Call *call, Part *part, Error *error) {
+    const char *text = call->options[OPTION_PART];
+    if (!text)
+        return true;
+    char number[32];
+    const size_t length = strcspn(text, "/");
+    if (!text[length] || length >= sizeof number)
+        return error_set(error, STATUS_REFUSED, NOWHERE, "--part takes K/N, as in 2/8, not '%s'",
+                         text);
+    (void)snprintf(number, sizeof number, "%.*s", (int)length, text);
+    return setup_count("N in --part K/N", text + length + 1, MAX_PARTS, &part->count, error) &&
+           setup_count("K in --part K/N", number, part->count, &part->number, error);
 }

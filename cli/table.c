@@ -93,7 +93,10 @@ static void print_footer(FILE *stream, const Result *result) {
         (void)fprintf(stream, "%d ranks of ", run->ranks);
     (void)fprintf(stream, "%d thread%s", run->threads, plural((uint64_t)run->threads));
     print_line(stream, ", ", run->isa);
-    if (strcmp(result->status, "complete") != 0)
+    if (result->origin.part.count)
+        (void)fprintf(stream, "Part %" PRIu64 " of %" PRIu64 "\n", result->origin.part.number,
+                      result->origin.part.count);
+    if (!result_is(result, RESULT_COMPLETE) && !result_is(result, RESULT_PART))
         print_line(stream, "Status: ", result->status);
     for (size_t i = 0; i < result->origin.overrides.count; i++)
         print_line(stream, "With ", result->origin.overrides.items[i]);

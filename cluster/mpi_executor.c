@@ -1,5 +1,6 @@
 #include "cluster/mpi_executor.h"
 
+#include "cluster/mpi_alarm.h"
 #include "engine/run/cores.h"
 
 #include <stdlib.h>
@@ -12,6 +13,8 @@ typedef struct {
     // The ticket counter lies on rank 0. Where MPI cannot share it, tickets are dealt in turn.
     MPI_Win counter;
     uint64_t tickets_dealt;
+    Alarm alarm;
+    bool any_thread;       // may call MPI
     int *counts, *offsets; // of each rank's records
 } MpiExecutor;
 
@@ -92,11 +95,22 @@ static void attend(Executor *executor) {
         MPI_Iprobe(MPI_ANY_SOURCE, MPI_ANY_TAG, self->ranks, &waiting, MPI_STATUS_IGNORE);
 }
 
-static MPI_Win open_counter(MPI_Comm ranks) {
+static bool meet(Executor *executor, const atomic_int *halt) {
+    return alarm_meet(&((MpiExecutor *)executor)->alarm, halt);
+}
+
+static bool relay_halt(Executor *executor, bool own) {
+    MpiExecutor *self = (MpiExecutor *)executor;
+    return self->any_thread ? alarm_relay(&self->alarm, own) : own;
+}
+
+static bool any_thread_may_call(MPI_Comm ranks) {
     int threading = MPI_THREAD_SINGLE;
     MPI_Query_thread(&threading);
-    if (!all_of(ranks, threading >= MPI_THREAD_SERIALIZED))
-        return MPI_WIN_NULL;
+    return all_of(ranks, threading >= MPI_THREAD_SERIALIZED);
+}
+
+static MPI_Win open_counter(MPI_Comm ranks) {
     MPI_Win counter = MPI_WIN_NULL;
     uint64_t *memory = NULL;
     MPI_Comm_set_errhandler(ranks, MPI_ERRORS_RETURN);
@@ -137,7 +151,9 @@ Executor *mpi_executor_create(MPI_Comm ranks, Error *error) {
                          .gather = gather,
                          .reset_tickets = reset_tickets,
                          .take_ticket = take_ticket,
-                         .attend = attend};
+                         .attend = attend,
+                         .meet = meet,
+                         .relay_halt = relay_halt};
     MPI_Comm_rank(ranks, &executor.rank);
     MPI_Comm_size(ranks, &executor.ranks);
     MpiExecutor *self = malloc(sizeof *self);
@@ -150,7 +166,9 @@ Executor *mpi_executor_create(MPI_Comm ranks, Error *error) {
     }
     *self = (MpiExecutor){.executor = executor, .counts = table, .offsets = table + executor.ranks};
     MPI_Comm_dup(ranks, &self->ranks);
-    self->counter = open_counter(self->ranks);
+    self->alarm = alarm_among(self->ranks);
+    self->any_thread = any_thread_may_call(self->ranks);
+    self->counter = self->any_thread ? open_counter(self->ranks) : MPI_WIN_NULL;
     return &self->executor;
 }
 
@@ -158,6 +176,7 @@ void mpi_executor_free(Executor *executor) {
     MpiExecutor *self = (MpiExecutor *)executor;
     if (!self)
         return;
+    alarm_close(&self->alarm);
     if (self->counter != MPI_WIN_NULL) {
         MPI_Win_unlock_all(self->counter);
         MPI_Win_free(&self->counter);

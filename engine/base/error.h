@@ -8,7 +8,7 @@
 #define PRINTF_LIKE(format_at) __attribute__((format(printf, format_at, (format_at) + 1)))
 
 // The values are the program's exit statuses.
-typedef enum { STATUS_OK = 0, STATUS_FAILED = 1, STATUS_REFUSED = 2 } Status;
+typedef enum { STATUS_OK = 0, STATUS_FAILED = 1, STATUS_REFUSED = 2, STATUS_STOPPED = 75 } Status;
 
 enum { ERROR_MESSAGE_SIZE = 2048 };
 

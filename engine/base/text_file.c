@@ -141,3 +141,10 @@ const char *text_file_beside(Arena *arena, const char *beside, const char *path)
     const int folder_length = slash && path[0] != '/' ? (int)(slash + 1 - beside) : 0;
     return arena_format(arena, "%.*s%s", folder_length, beside, path);
 }
+
+const Source *shelf_find(const Shelf *shelf, const char *path) {
+    for (size_t i = 0; i < shelf->files.count; i++)
+        if (strcmp(shelf->files.items[i].name, path) == 0)
+            return &shelf->files.items[i];
+    return NULL;
+}

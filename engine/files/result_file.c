@@ -149,6 +149,11 @@ static void transfer_file(Archive *archive, SavedFile *file) {
 static void transfer_job(Archive *archive, Origin *origin) {
     archive_enter(archive, "job");
     transfer_file(archive, &origin->job);
+    if (archive_is_reading(archive) ? archive_has_attribute(archive, "parts")
+                                    : origin->part.count > 0) {
+        archive_count(archive, "part", &origin->part.number);
+        archive_count(archive, "parts", &origin->part.count);
+    }
     TRANSFER_TEXTS(archive, "overrides", origin->overrides);
     archive_enter(archive, "included");
     MATCH_MEMBERS(archive, origin->included);

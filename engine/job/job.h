@@ -1,6 +1,7 @@
 // A job file, read and checked for form. What its model and expressions mean is the plan's concern.
 #pragma once
 
+#include "engine/base/text_file.h"
 #include "engine/job/methods.h"
 
 // Counts up to here are exact as doubles.
@@ -34,6 +35,7 @@ typedef struct {
 typedef struct {
     Arena arena;
     const Source *source;
+    const Shelf *shelf; // holds all that it includes; NULL to read the disk
     LIST(Parameter) params;
     Snippet model;
     Snippets estimate;
@@ -61,6 +63,7 @@ void job_free(Job *job);
 bool job_set_parameter(Job *job, const char *assignment, Error *error); // "NAME=VALUE"
 bool job_set_replications(Job *job, const char *count, Error *error);
 bool job_set_seed(Job *job, const char *seed, Error *error);
+bool job_repeat_override(Job *job, const char *recorded, Error *error); // one of `overrides`
 
 // Refuses a job that, after all overrides, does not say how long to run.
 bool job_check_effort(const Job *job, Error *error);

@@ -73,3 +73,16 @@ bool job_set_seed(Job *job, const char *seed, Error *error) {
     Override override = {job, "--seed", seed, read_seed};
     return arena_guard(&job->arena, error, set_key, &override);
 }
+
+bool job_repeat_override(Job *job, const char *recorded, Error *error) {
+    static const struct {
+        const char *start;
+        bool (*apply)(Job *job, const char *text, Error *error);
+    } KINDS[] = {{"--set ", job_set_parameter},
+                 {"--replications ", job_set_replications},
+                 {"--seed ", job_set_seed}};
+    for (size_t i = 0; i < COUNT_OF(KINDS); i++)
+        if (strncmp(recorded, KINDS[i].start, strlen(KINDS[i].start)) == 0)
+            return KINDS[i].apply(job, recorded + strlen(KINDS[i].start), error);
+    return error_set(error, STATUS_REFUSED, NOWHERE, "unknown override '%.60s'", recorded);
+}

@@ -14,6 +14,7 @@ enum { MAX_USED_FILES = 200 };
 typedef struct {
     Arena *arena;
     Model *model;
+    const Shelf *shelf;
     Names paths; // resolved, so that a file is read once however it is spelt
 } Loader;
 
@@ -40,8 +41,10 @@ static const Definition *parse_source(Arena *arena, const Source *source) {
 }
 
 static bool is_new(Loader *loader, const char *path) {
+    if (loader->shelf && !shelf_find(loader->shelf, path))
+        return false; // it was another spelling of a file that is there
     char resolved[PATH_MAX];
-    const char *key = realpath(path, resolved) ? resolved : path;
+    const char *key = !loader->shelf && realpath(path, resolved) ? resolved : path;
     const size_t known = loader->paths.list.count;
     return names_add(loader->arena, &loader->paths, arena_format(loader->arena, "%s", key)) ==
            known;
@@ -56,7 +59,8 @@ static void load(Loader *loader, const Definition *file) {
             continue;
         if (loader->model->included.count == MAX_USED_FILES)
             refuse(arena, use->place, "too many used files: the limit is %d", MAX_USED_FILES);
-        const Source *source = text_file_read(arena, path, use->place);
+        const Source *source = loader->shelf ? shelf_find(loader->shelf, path)
+                                             : text_file_read(arena, path, use->place);
         PUSH(arena, loader->model->included, source);
         load(loader, parse_source(arena, source));
     }
@@ -71,8 +75,8 @@ static void load_library(Arena *arena, Dictionary *library) {
     }
 }
 
-const Model *model_load(Arena *arena, const Snippet *text) {
-    Loader loader = {.arena = arena, .model = NEW(arena, Model, 1)};
+const Model *model_load(Arena *arena, const Snippet *text, const Shelf *shelf) {
+    Loader loader = {.arena = arena, .shelf = shelf, .model = NEW(arena, Model, 1)};
     loader.model->main = parse_file(arena, text);
     load(&loader, loader.model->main);
     load_library(arena, &loader.model->library);

@@ -1,6 +1,7 @@
 // A model with all that it can call: its own definitions, those of the files it uses, the library.
 #pragma once
 
+#include "engine/base/text_file.h"
 #include "engine/language/syntax.h"
 
 typedef struct {
@@ -14,7 +15,8 @@ typedef struct {
     LIST(const Source *) included;
 } Model;
 
-const Model *model_load(Arena *arena, const Snippet *text);
+// Used files come from the shelf, or from the disk if it is NULL.
+const Model *model_load(Arena *arena, const Snippet *text, const Shelf *shelf);
 
 // A user's definition hides the library's, but not from the library itself. NULL if there is none.
 const Definition *model_find(const Model *model, const char *name, bool from_library);

@@ -65,7 +65,7 @@ static void list_all(void *context) {
     }
     const Source nothing = {.name = "", .text = ""};
     const Snippet empty = source_snippet(&nothing);
-    const Dictionary *library = &model_load(&lister->arena, &empty)->library;
+    const Dictionary *library = &model_load(&lister->arena, &empty, NULL)->library;
     for (size_t i = 0; i < library->definitions.count; i++)
         if (library->definitions.items[i]->name[0] != '_')
             list_definition(lister, library->definitions.items[i]);

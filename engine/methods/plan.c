@@ -108,7 +108,7 @@ static void make_plan(void *context) {
     Plan *plan = context;
     Arena *arena = &plan->arena;
     const Job *job = plan->job;
-    const Model *model = model_load(arena, &job->model);
+    const Model *model = model_load(arena, &job->model, job->shelf);
     Planner planner = {.plan = plan,
                        .arena = arena,
                        .study = study_create(arena, job, model),

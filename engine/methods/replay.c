@@ -30,7 +30,8 @@ static void record_end(Study *study, const Path *path) {
 static void compile_with_records(void *context) {
     Replay *replay = context;
     const Job *job = replay->job;
-    Study *study = study_create(&replay->arena, job, model_load(&replay->arena, &job->model));
+    Study *study =
+        study_create(&replay->arena, job, model_load(&replay->arena, &job->model, job->shelf));
     study->tracer->recording = true;
     const size_t path = replay->replication % study->design.paths;
     for (size_t s = 0; s < scenario_count(job); s++) {
@@ -74,7 +75,8 @@ static bool run_alone(Replay *replay, const Kernels *kernels, Error *error) {
         return error_set(error, STATUS_FAILED, NOWHERE, "out of memory");
     machine_listen(machine, tell, replay);
     double unused = 0;
-    const Batch batch = {replay->job->seed, replay->unit, 1, &unused, 0};
+    const Batch batch = {
+        .key = replay->job->seed, .first = replay->unit, .count = 1, .outputs = &unused};
     const bool finished = machine_run(machine, &batch, error) == 1;
     machine_free(machine);
     return finished;

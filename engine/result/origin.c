@@ -26,7 +26,8 @@ static void record(void *context) {
     Arena *arena = &recording->result->arena;
     Origin origin = {.version = engine_version(),
                      .stream_version = STREAM_VERSION,
-                     .job = copy_file(arena, plan->job->source)};
+                     .job = copy_file(arena, plan->job->source),
+                     .part = recording->result->origin.part};
     for (size_t i = 0; i < plan->job->overrides.count; i++)
         PUSH(arena, origin.overrides, copy_text(arena, plan->job->overrides.items[i]));
     for (size_t i = 0; i < plan->included.count; i++)
@@ -36,4 +37,31 @@ static void record(void *context) {
 
 bool result_record_origin(Result *result, const Plan *plan, Error *error) {
     return arena_guard(&result->arena, error, record, &(Recording){result, plan});
+}
+
+typedef struct {
+    Job *job;
+    const Origin *origin;
+} Revival;
+
+static void shelve_included(void *context) {
+    Job *job = ((const Revival *)context)->job;
+    const Origin *origin = ((const Revival *)context)->origin;
+    Shelf *shelf = NEW(&job->arena, Shelf, 1);
+    for (size_t i = 0; i < origin->included.count; i++) {
+        const SavedFile *file = &origin->included.items[i];
+        PUSH(&job->arena, shelf->files,
+             (Source){file->name, file->text, strlen(file->text), false});
+    }
+    job->shelf = shelf;
+}
+
+Job *origin_job(const Origin *origin, Error *error) {
+    Job *job = job_read_text(origin->job.name, origin->job.text, error);
+    bool ok = job && arena_guard(&job->arena, error, shelve_included, &(Revival){job, origin});
+    for (size_t i = 0; ok && i < origin->overrides.count; i++)
+        ok = job_repeat_override(job, origin->overrides.items[i], error);
+    if (!ok)
+        job_free(job);
+    return ok ? job : NULL;
 }

@@ -53,6 +53,11 @@ typedef struct {
     const char *name, *text;
 } SavedFile;
 
+// Number 2 of 8, say; all zeros for a whole run.
+typedef struct {
+    uint64_t number, count;
+} Part;
+
 // What it takes to run the job again. Empty until result_record_origin.
 typedef struct {
     const char *version; // of Buffon
@@ -60,11 +65,21 @@ typedef struct {
     SavedFile job;
     LIST(const char *) overrides;
     LIST(SavedFile) included;
+    Part part; // set by the run
 } Origin;
+
+// The statuses of a finished result,
+#define RESULT_COMPLETE "complete"
+#define RESULT_PART "part"
+#define RESULT_PARTIAL "partial" // merged with parts left out
+// and those of a checkpoint.
+#define RESULT_RUNNING "running"
+#define RESULT_STOPPED "stopped"
+#define RESULT_FAILED "failed"
 
 typedef struct {
     Arena arena;
-    const char *status; // "complete"
+    const char *status;
     uint64_t replications, seed;
     double confidence;
     LIST(Estimate) estimates;
@@ -75,6 +90,9 @@ typedef struct {
     Layout run;
     Origin origin;
 } Result;
+
+bool result_is(const Result *result, const char *status);
+bool result_is_finished(const Result *result);
 
 // Frees the arena, then the result itself, which came from calloc.
 void result_free(Result *result);

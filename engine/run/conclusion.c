@@ -1,12 +1,12 @@
 #include "engine/run/conclusion.h"
 
+#include "engine/run/saved_sums.h"
 #include "engine/run/stop.h"
 #include "engine/statistics/warnings.h"
 #include "kernels/scalar_math.h"
 
 #include <inttypes.h>
 #include <math.h>
-#include <string.h>
 
 static void set_field(Arena *arena, Estimate *estimate, Field field, size_t element, double value) {
     const size_t count = shape_count(&estimate->shape);
@@ -104,37 +104,18 @@ static void warn_if_short_of_goal(Monitor *monitor) {
                       monitor->replications));
 }
 
-// Each subtree's first replication and count, and its state.
-static void save_accumulators(Result *result, const Forest *sums) {
-    Arena *arena = &result->arena;
-    const size_t size = sums->reducer->size;
-    const size_t width = size / sizeof(double);
-    int64_t *spans = arena_allocate(arena, sums->count, 2 * sizeof *spans);
-    double *states = arena_allocate(arena, sums->count, size);
-    for (size_t i = 0; i < sums->count; i++) {
-        const Subtree *subtree = forest_node(sums, i);
-        spans[2 * i] = (int64_t)subtree->first;
-        spans[2 * i + 1] = (int64_t)subtree->count;
-        memcpy(states + i * width, subtree->state, size);
-    }
-    PUSH(arena, result->accumulators,
-         (SavedArray){"spans", {2, {sums->count, 2}}, .integers = spans});
-    PUSH(arena, result->accumulators,
-         (SavedArray){"sums", {2, {sums->count, width}}, .reals = states});
-}
-
 void conclude(Monitor *monitor, const Forest *sums) {
     const Plan *plan = monitor->plan;
     Result *result = monitor->result;
     Arena *arena = &result->arena;
     if (monitor->at_last_mark.count && forest_end(sums, 0) < plan->design.units)
         sums = &monitor->at_last_mark;
+    save_sums(result, "", sums);
+    if (sums->count == 0)
+        return;
     monitor_look(monitor, sums);
     monitor_record(monitor);
-    result->status = "complete";
     result->replications = monitor->replications;
-    result->seed = plan->job->seed;
-    result->confidence = plan->job->confidence;
 
     Finding *findings = NEW(arena, Finding, plan->targets.count);
     for (size_t t = 0; t < plan->targets.count; t++)
@@ -148,6 +129,6 @@ void conclude(Monitor *monitor, const Forest *sums) {
         PUSH(arena, result->notes, arena_format(arena, "%s", plan->notes.items[i]));
     warn_of_contradictions(monitor);
     warn_of_doubts(result, plan, findings);
-    warn_if_short_of_goal(monitor);
-    save_accumulators(result, sums);
+    if (!monitor->interim)
+        warn_if_short_of_goal(monitor);
 }

@@ -31,6 +31,7 @@ struct Crew {
     const Forest **forests; // of the workers
     uint64_t first_sliced_block;
     _Atomic uint64_t end_block; // no block from here on is needed
+    _Atomic bool halted;
 
     omp_lock_t lock; // guards the executor and the rest
     Tickets tickets;
@@ -65,6 +66,7 @@ Crew *crew_create(const Pass *pass, const Team *team, const Reducer *reducer) {
                    .forests = forests,
                    .failure.replication = NO_REPLICATION};
     atomic_init(&crew->end_block, UINT64_MAX);
+    atomic_init(&crew->halted, false);
     omp_init_lock(&crew->lock);
     for (size_t i = 0; i < threads; i++) {
         workers[i] = (Worker){.sums = {.reducer = reducer, .marks = pass->marks}};
@@ -116,6 +118,15 @@ static void attend_to_other_ranks(Crew *crew, Worker *worker) {
     crew->team.executor->attend(crew->team.executor);
     omp_unset_lock(&crew->lock);
     worker->attended = now;
+}
+
+static bool says_halt(void *context) {
+    Crew *crew = context;
+    if (!crew->halted && omp_test_lock(&crew->lock)) {
+        crew->halted = team_hears_halt(&crew->team);
+        omp_unset_lock(&crew->lock);
+    }
+    return crew->halted;
 }
 
 static void note_failure(Crew *crew, uint64_t replication, const Error *error) {
@@ -197,10 +208,12 @@ static void run_block(Crew *crew, Worker *worker, uint64_t number) {
     const Pass *pass = crew->pass;
     const uint64_t first = number * BLOCK_SIZE;
     const size_t count = pass->end - first < BLOCK_SIZE ? (size_t)(pass->end - first) : BLOCK_SIZE;
-    const Batch batch = {pass->key, first, count, worker->outputs, crew->stride};
+    const Batch batch = {pass->key, first, count, worker->outputs, crew->stride, {says_halt, crew}};
     size_t good = number < crew->first_sliced_block
                       ? pass->simulator.run(worker->machine, &batch, &worker->error)
                       : simulate_with_help(crew, &batch, &worker->error);
+    if (good < count && crew->halted)
+        return;
 
     // Even if one replication failed, an earlier one may have given what cannot be summed.
     const Reducer *reducer = worker->sums.reducer;
@@ -223,7 +236,8 @@ static void work(Crew *crew, Worker *worker) {
     const Executor *executor = crew->team.executor;
     const bool attends = executor->rank == 0 && executor->ranks > 1 && worker == crew->workers;
     for (Range piece = take_piece(crew); piece.first < piece.end; piece = take_piece(crew))
-        for (uint64_t block = piece.first; block < piece.end && block < crew->end_block; block++) {
+        for (uint64_t block = piece.first;
+             block < piece.end && block < crew->end_block && !crew->halted; block++) {
             run_block(crew, worker, block);
             if (attends)
                 attend_to_other_ranks(crew, worker);

@@ -31,6 +31,16 @@ static void attend(Executor *executor) {
     (void)executor;
 }
 
+static bool meet(Executor *executor, const atomic_int *halt) {
+    (void)executor;
+    return *halt != 0;
+}
+
+static bool relay_halt(Executor *executor, bool own) {
+    (void)executor;
+    return own;
+}
+
 Executor *executor_solo(SoloExecutor *solo) {
     const CoreSet cores = cores_allowed();
     *solo = (SoloExecutor){.executor = {.ranks = 1,
@@ -41,7 +51,9 @@ Executor *executor_solo(SoloExecutor *solo) {
                                         .gather = gather,
                                         .reset_tickets = reset_tickets,
                                         .take_ticket = take_ticket,
-                                        .attend = attend}};
+                                        .attend = attend,
+                                        .meet = meet,
+                                        .relay_halt = relay_halt}};
     return &solo->executor;
 }
 

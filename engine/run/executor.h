@@ -3,6 +3,8 @@
 
 #include "engine/base/error.h"
 
+#include <stdatomic.h>
+
 typedef struct Executor Executor;
 
 struct Executor {
@@ -17,12 +19,17 @@ struct Executor {
     void (*gather)(Executor *executor, const void *records, size_t count, size_t size, void *all);
     // Starts the tickets again from 0.
     void (*reset_tickets)(Executor *executor);
+    // Waits for all, and relays halts meanwhile, its own too. True if any rank came wishing to
+    // halt.
+    bool (*meet)(Executor *executor, const atomic_int *halt);
 
     // Any thread may call these, one at a time.
     // Each number goes to one rank, and a rank's numbers increase.
     uint64_t (*take_ticket)(Executor *executor);
     // Called between blocks on rank 0, for networks on which it must answer the other ranks itself.
     void (*attend)(Executor *executor);
+    // Passes on a wish to halt, whether its own or another rank's, and says if there is one.
+    bool (*relay_halt)(Executor *executor, bool own);
 };
 
 // The executor of a process that is alone.

@@ -3,6 +3,7 @@
 #include "engine/run/clock.h"
 #include "engine/run/stop.h"
 
+#include <float.h>
 #include <math.h>
 
 static const double REPORT_EVERY = 0.1; // seconds
@@ -11,7 +12,7 @@ static const double REPORT_EVERY = 0.1; // seconds
 enum { PASSES_WITH_QUANTILES = 4 };
 
 void monitor_look(Monitor *monitor, const Forest *sums) {
-    monitor->units = forest_end(sums, 0);
+    monitor->units = forest_units(sums);
     monitor->replications = monitor->units * monitor->plan->design.paths;
     forest_total(sums, monitor->sums, monitor->spare);
     estimator_look(monitor->estimator, monitor->sums);
@@ -77,7 +78,7 @@ static bool at_mark(void *context, const Forest *sums) {
 static double seconds_left(const Monitor *monitor, double seconds) {
     const Job *job = monitor->plan->job;
     const double done = (double)monitor->replications;
-    const double goal = fmin((double)job->replications, monitor->needed);
+    const double goal = fmin((double)monitor->cap, monitor->needed);
     double left = seconds * (goal - done) / done;
     if (job->stop.seconds > 0)
         left = fmin(left, job->stop.seconds - seconds);
@@ -96,7 +97,7 @@ static void after_round(void *context, const Forest *sums) {
     monitor_look(monitor, sums);
     const Finding first = finding_unscaled(monitor_finding(monitor, 0));
     const Progress progress = {.replications = monitor->replications,
-                               .cap = plan->job->replications,
+                               .cap = monitor->cap,
                                .seconds = now - monitor->started,
                                .seconds_left = seconds_left(monitor, now - monitor->started),
                                .label = plan->targets.items[0].label,
@@ -106,11 +107,15 @@ static void after_round(void *context, const Forest *sums) {
 }
 
 // One milestone for each power of two, and one for the end.
-static void reserve_history(Result *result, uint64_t cap, size_t targets) {
+void monitor_reserve_history(Monitor *monitor) {
+    Result *result = monitor->result;
+    const uint64_t cap = monitor->plan->design.units;
+    const size_t targets = monitor->plan->targets.count;
     Arena *arena = &result->arena;
     for (uint64_t count = BLOCK_SIZE / 2; result->history.count == 0 || count < cap; count *= 2)
         PUSH(arena, result->history,
              (Milestone){0, NEW(arena, double, targets), NEW(arena, double, targets)});
+    monitor->history_room = result->history.count;
     result->history.count = 0;
 }
 
@@ -122,10 +127,10 @@ void monitor_attach(Monitor *monitor, Pass *pass) {
     monitor->sums = arena_allocate(arena, 1, monitor->estimator->reducer.reducer.size);
     monitor->spare = arena_allocate(arena, 1, monitor->estimator->reducer.reducer.size);
     monitor->at_last_mark.reducer = &monitor->estimator->reducer.reducer;
-    reserve_history(monitor->result, monitor->plan->design.units, monitor->plan->targets.count);
+    monitor_reserve_history(monitor);
 
     const double seconds = job->stop.seconds / (monitor->plan->tails ? PASSES_WITH_QUANTILES : 1);
-    pass->deadline = seconds > 0 ? monitor->started + seconds : 0;
+    pass->deadline = seconds > 0 ? fmax(monitor->started + seconds, DBL_MIN) : 0;
     pass->marks = stop_marks(monitor->plan);
     pass->at_mark = at_mark;
     pass->after_round = after_round;

@@ -11,8 +11,11 @@ typedef struct {
     const RunOptions *options;
     Result *result; // gets the history
     bool reports;
+    bool interim; // the result is a checkpoint
     double started, reported;
     double needed; // replications that the error rules seem to call for
+    uint64_t cap;  // replications of this run or part
+    size_t history_room;
 
     // As of the last look.
     uint64_t units, replications;
@@ -24,6 +27,9 @@ typedef struct {
 // Allocates all that the monitor will need, under a guard of the result's arena, and has the pass
 // call it. The fields up to `started` must be set.
 void monitor_attach(Monitor *monitor, Pass *pass);
+
+// Gives an empty history all the room that it can need, under the same guard.
+void monitor_reserve_history(Monitor *monitor);
 
 // Totals the sums, for the functions that follow.
 void monitor_look(Monitor *monitor, const Forest *sums);

@@ -4,18 +4,22 @@
 
 #include "engine/run/clock.h"
 #include "engine/run/crew.h"
+#include "engine/run/sitting.h"
 
 #include <math.h>
 
 typedef struct {
     const Pass *pass;
+    const Team *team;
     Executor *executor;
     Crew *crew;
     Forest *sums;
     Forest fresh;    // this round's subtrees: first this rank's, and then everyone's
     Forest gathered; // on rank 0, in order of rank
     Failure *failure;
-    bool stopped; // at a mark
+    bool stopped;     // at a mark
+    Journal *journal; // on rank 0, if the pass is kept in it
+    PassName name;
 } Sweep;
 
 static uint64_t blocks_in(uint64_t replications) {
@@ -28,10 +32,7 @@ static uint64_t reached(const Sweep *sweep) {
 
 // Collective.
 static bool all_had_memory(const Sweep *sweep, bool had) {
-    if (!had)
-        error_set(&sweep->failure->error, STATUS_FAILED, NOWHERE,
-                  "out of memory; fewer threads or ranks on each node would need less");
-    return executor_agree(sweep->executor, had, &sweep->failure->error) && had;
+    return team_had_memory(sweep->team, had, &sweep->failure->error);
 }
 
 // Collective. Turns each rank's fresh subtrees into those of all ranks.
@@ -50,14 +51,12 @@ static bool exchange(Sweep *sweep) {
 
     fresh->count = 0;
     const Forest *parts = gathered;
-    const bool joined = forest_absorb(fresh, &parts, 1);
-    size_t count = fresh->count;
-    executor->broadcast(executor, 0, &count, sizeof count);
-    if (!all_had_memory(sweep, joined && forest_reserve(fresh, count)))
-        return false;
-    fresh->count = count;
-    executor->broadcast(executor, 0, fresh->nodes, count * size);
-    return true;
+    return team_share(sweep->team, fresh, forest_absorb(fresh, &parts, 1), &sweep->failure->error);
+}
+
+bool pass_is_at_mark(const Pass *pass, const Forest *sums) {
+    const uint64_t end = forest_end(sums, 0);
+    return pass->at_mark && end > 0 && pass->marks.after(pass->marks.context, end - 1) == end;
 }
 
 // Appends the fresh subtrees as far as the first gap, or the mark that ends the pass.
@@ -69,8 +68,7 @@ static bool append(Sweep *sweep) {
             break;
         if (!forest_push(sweep->sums, subtree))
             return false;
-        if (pass->at_mark &&
-            pass->marks.after(pass->marks.context, subtree->first) == reached(sweep))
+        if (pass_is_at_mark(pass, sweep->sums))
             sweep->stopped = !pass->at_mark(pass->context, sweep->sums);
     }
     return true;
@@ -88,17 +86,50 @@ static bool none_failed(Sweep *sweep) {
     return executor_agree(executor, own->replication != first, &sweep->failure->error);
 }
 
+static void update_journal(const Sweep *sweep) {
+    const Forest *sums = sweep->sums;
+    if (!sweep->journal)
+        return;
+    // Of a finished pass only the total matters.
+    Forest total = {.reducer = sums->reducer};
+    if (sums->count > 1 && reached(sweep) == sweep->pass->end && forest_reserve(&total, 2)) {
+        Subtree *whole = forest_node(&total, total.count++);
+        *whole = (Subtree){sweep->pass->first, forest_units(sums)};
+        forest_total(sums, whole->state, forest_node(&total, 1)->state);
+        sums = &total;
+    }
+    journal_keep(sweep->journal, sweep->name, sums);
+    forest_free(&total);
+}
+
+static void checkpoint_if_due(const Sweep *sweep) {
+    Sitting *sitting = sweep->team->sitting;
+    if (!sitting || !sitting->checkpoint || clock_seconds() < sitting->checkpoint_due)
+        return;
+    update_journal(sweep);
+    sitting->checkpoint(sitting->context);
+    sitting->checkpoint_due = clock_seconds() + sitting->checkpoint_every;
+}
+
+// After a halt, a failure may not be the first, since blocks were dropped; a resumed run meets it.
 static bool run_round(Sweep *sweep, Range round) {
     sweep->executor->reset_tickets(sweep->executor);
     sweep->fresh.count = 0;
-    return all_had_memory(sweep, crew_work(sweep->crew, round, &sweep->fresh)) && exchange(sweep) &&
-           all_had_memory(sweep, append(sweep)) && none_failed(sweep);
+    const bool had_memory = crew_work(sweep->crew, round, &sweep->fresh);
+    const bool halted = !team_carries_on(sweep->team, &sweep->failure->error);
+    if (!all_had_memory(sweep, had_memory) || !exchange(sweep) ||
+        !all_had_memory(sweep, append(sweep)))
+        return false;
+    return halted ? sweep->stopped || reached(sweep) == sweep->pass->end : none_failed(sweep);
 }
 
 // Collective: rank 0's clock decides. 0 once the deadline has passed.
 static uint64_t next_round_size(const Sweep *sweep, uint64_t workers, Range last, double started) {
     const double now = clock_seconds();
-    const double left = sweep->pass->deadline > 0 ? sweep->pass->deadline - now : INFINITY;
+    const Sitting *sitting = sweep->team->sitting;
+    double left = sweep->pass->deadline > 0 ? sweep->pass->deadline - now : INFINITY;
+    if (sitting && sitting->checkpoint)
+        left = fmin(left, 2 * sitting->checkpoint_every);
     uint64_t size =
         left > 0 ? schedule_next_round(workers, last.end - last.first, now - started, left) : 0;
     sweep->executor->broadcast(sweep->executor, 0, &size, sizeof size);
@@ -109,6 +140,7 @@ static bool run_rounds(Sweep *sweep, uint64_t workers) {
     const Pass *pass = sweep->pass;
     const uint64_t end = blocks_in(pass->end);
     for (uint64_t size = workers; size > 0 && reached(sweep) < pass->end;) {
+        checkpoint_if_due(sweep);
         const double started = clock_seconds();
         const uint64_t first = reached(sweep) / BLOCK_SIZE;
         const Range round = {first, end - first < size + size / 4 ? end : first + size};
@@ -123,8 +155,31 @@ static bool run_rounds(Sweep *sweep, uint64_t workers) {
     return true;
 }
 
+// Collective.
+static bool consult_journal(Sweep *sweep) {
+    const Pass *pass = sweep->pass;
+    Sitting *sitting = sweep->team->sitting;
+    if (!sitting || pass->at_mark || pass->deadline > 0)
+        return true;
+    sweep->name = (PassName){sitting->passes++, pass->key, pass->end};
+    sweep->journal = sweep->executor->rank == 0 ? &sitting->journal : NULL;
+    const bool had = !sweep->journal || journal_recall(sweep->journal, sweep->name, sweep->sums);
+    return team_share(sweep->team, sweep->sums, had, &sweep->failure->error);
+}
+
+static bool run_the_rest(Sweep *sweep) {
+    if (reached(sweep) < sweep->pass->end && reached(sweep) % BLOCK_SIZE != 0)
+        sweep->sums->count--; // a short last block is run again in full
+    const uint64_t workers =
+        sweep->executor->total(sweep->executor, (uint64_t)sweep->team->threads);
+    const bool ok = all_had_memory(sweep, sweep->crew != NULL) && run_rounds(sweep, workers);
+    update_journal(sweep);
+    return ok;
+}
+
 bool pass_run(const Pass *pass, const Team *team, Forest *sums, Failure *failure) {
     Sweep sweep = {.pass = pass,
+                   .team = team,
                    .executor = team->executor,
                    .crew = crew_create(pass, team, sums->reducer),
                    .sums = sums,
@@ -132,10 +187,8 @@ bool pass_run(const Pass *pass, const Team *team, Forest *sums, Failure *failure
                    .gathered = {.reducer = sums->reducer},
                    .failure = failure};
     failure->replication = NO_REPLICATION;
-    if (reached(&sweep) < pass->end && reached(&sweep) % BLOCK_SIZE != 0)
-        sums->count--; // a short last block is run again in full
-    const uint64_t workers = team->executor->total(team->executor, (uint64_t)team->threads);
-    const bool ok = all_had_memory(&sweep, sweep.crew != NULL) && run_rounds(&sweep, workers);
+    const bool ok =
+        team_carries_on(team, &failure->error) && consult_journal(&sweep) && run_the_rest(&sweep);
     crew_free(sweep.crew);
     forest_free(&sweep.fresh);
     forest_free(&sweep.gathered);

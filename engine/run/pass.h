@@ -1,15 +1,8 @@
 // One sweep over a range of replications, shared among threads and ranks.
 #pragma once
 
-#include "engine/run/executor.h"
 #include "engine/run/simulator.h"
-#include "engine/statistics/forest.h"
-
-// Who does the work. Ranks may differ in their threads.
-typedef struct {
-    Executor *executor;
-    int threads;
-} Team;
+#include "engine/run/team.h"
 
 typedef struct {
     Simulator simulator;
@@ -37,4 +30,11 @@ typedef struct {
 //
 // `sums` names the reducer and has no marks. It is empty, or holds the start of this pass from an
 // earlier call, and it ends as the sums from `first` up to forest_end().
+//
+// If the team is halted it fails with STATUS_STOPPED. A pass that has neither at_mark nor a
+// deadline is kept in the sitting's journal, and a resumed run simulates only what that lacks.
+// So such a pass must start empty, and leave nothing behind but the forest_total of its sums.
 bool pass_run(const Pass *pass, const Team *team, Forest *sums, Failure *failure);
+
+// Whether the sums end at one of the pass's marks.
+bool pass_is_at_mark(const Pass *pass, const Forest *sums);

@@ -14,8 +14,12 @@ const void *pilot_pass(Pilots *pilots, const Simulator *simulator, const Reducer
         .simulator = *simulator, .key = purpose_key(&pilots->job, purpose), .end = units};
     forest_free(&pilots->sums);
     pilots->sums = (Forest){.reducer = reducer};
-    if (!pass_run(&pass, pilots->team, &pilots->sums, &pilots->failure))
-        return NULL;
+    if (!pass_run(&pass, pilots->team, &pilots->sums, &pilots->failure)) {
+        if (pilots->failure.error.status != STATUS_STOPPED)
+            return NULL;
+        *pilots->arena.error = pilots->failure.error;
+        arena_escape(&pilots->arena);
+    }
     char *states = arena_allocate(&pilots->arena, 2, reducer->size);
     forest_total(&pilots->sums, states, states + reducer->size);
     return states;

@@ -37,7 +37,7 @@ typedef struct {
 void pilots_free(Pilots *pilots);
 
 // Collective. Sums `units` units of a program, and gives the reducer's state; or NULL, with
-// pilots->failure set.
+// pilots->failure set. It escapes if the run is halted.
 const void *pilot_pass(Pilots *pilots, const Simulator *simulator, const Reducer *reducer,
                        uint64_t purpose, uint64_t units);
 

@@ -1,8 +1,11 @@
 #include "engine/run/run.h"
 
+#include "engine/run/checkpoint.h"
 #include "engine/run/clock.h"
 #include "engine/run/conclusion.h"
+#include "engine/run/parts.h"
 #include "engine/run/quantiles.h"
+#include "engine/run/sitting.h"
 #include "engine/run/tuning.h"
 
 #include <inttypes.h>
@@ -12,11 +15,14 @@
 
 typedef struct {
     Team team;
+    Sitting sitting;
+    const Result *earlier; // on rank 0
     Pilots pilots;
     Plan *tuned; // NULL if the pilots changed nothing
     Pass pass;
     Monitor monitor;
-    Forest sums;
+    Forest sums, spare;
+    bool has_sums; // the earlier ones too
     Failure failure;
 } Run;
 
@@ -41,13 +47,31 @@ static void prepare(void *context) {
                .key = plan->job->seed,
                .end = plan->design.units};
     monitor_attach(monitor, &run->pass);
+    if (monitor->options->part.count)
+        part_narrow(monitor->options->part, &run->pass, &run->sums);
+    monitor->cap = (run->pass.end - run->pass.first) * plan->design.paths;
+    if (run->earlier)
+        checkpoint_restore(monitor, &run->sums, run->earlier);
+    if (monitor->options->merged)
+        parts_join(monitor, &run->pass, &run->sums, &run->spare);
 }
 
-static void finish(void *context) {
+// Other replications may call for other passes, so their journal is not used.
+static void open_journal(void *context) {
     Run *run = context;
-    Monitor *monitor = &run->monitor;
-    conclude(monitor, &run->sums);
-    Result *result = monitor->result;
+    const RunOptions *options = run->monitor.options;
+    const Result *source = options->merged ? options->merged[0] : run->earlier;
+    if (source && !options->resized)
+        journal_load(&run->sitting.journal, source, &run->monitor.result->arena);
+}
+
+// Adds what a result and a checkpoint have in common.
+static void label(const Run *run, Result *result, const char *status) {
+    const Monitor *monitor = &run->monitor;
+    result->status = status;
+    result->seed = monitor->plan->job->seed;
+    result->confidence = monitor->plan->job->confidence;
+    result->origin.part = monitor->options->part;
     for (size_t i = 0; i < run->pilots.warnings.count; i++)
         PUSH(&result->arena, result->warnings,
              arena_format(&result->arena, "%s", run->pilots.warnings.items[i]));
@@ -56,7 +80,56 @@ static void finish(void *context) {
              arena_format(&result->arena, "%s", run->pilots.notes.items[i]));
     result->run = (Layout){.ranks = run->team.executor->ranks,
                            .threads = run->team.threads,
-                           .isa = monitor->options->kernels->name};
+                           .isa = monitor->options->kernels->name,
+                           .seconds = clock_seconds() - monitor->started};
+}
+
+static void finish(void *context) {
+    Run *run = context;
+    Result *result = run->monitor.result;
+    conclude(&run->monitor, &run->sums);
+    if (run->monitor.options->part.count) {
+        journal_save(&run->sitting.journal, result); // spares the merge the pilots
+        label(run, result, RESULT_PART);
+    } else {
+        const bool partial =
+            run->monitor.options->merged && forest_units(&run->sums) < run->pass.end;
+        label(run, result, partial ? RESULT_PARTIAL : RESULT_COMPLETE);
+    }
+}
+
+typedef struct {
+    const Run *run;
+    Result *result;
+} Snapshot;
+
+static void describe_snapshot(void *context) {
+    const Run *run = ((const Snapshot *)context)->run;
+    Result *result = ((const Snapshot *)context)->result;
+    checkpoint_describe(result,
+                        &(Standing){&run->sitting.journal, run->has_sums ? &run->monitor : NULL,
+                                    &run->sums, run->earlier});
+    label(run, result, run->sitting.halted ? RESULT_STOPPED : RESULT_RUNNING);
+}
+
+static void save_checkpoint(void *context) {
+    const Run *run = context;
+    const RunOptions *options = run->monitor.options;
+    Result result = {0};
+    if (arena_guard(&result.arena, &(Error){0}, describe_snapshot, &(Snapshot){run, &result}))
+        options->checkpoint(options->context, &result);
+    arena_free(&result.arena);
+}
+
+// The checkpoint takes the place of the result, in whose arena its history lies.
+static void finish_halted(void *context) {
+    Run *run = context;
+    Result *result = run->monitor.result;
+    Result running = *result;
+    run->monitor.result = &running;
+    *result = (Result){.arena = running.arena};
+    describe_snapshot(&(Snapshot){run, result});
+    run->monitor.result = result;
 }
 
 // Collective. Runs a step that allocates from the result.
@@ -92,6 +165,8 @@ static void point_to_replay(const Job *job, uint64_t replication, Error *error) 
 
 static bool explain_failure(const Run *run, Error *error) {
     *error = run->failure.error;
+    if (error->status == STATUS_STOPPED)
+        return false;
     error->status = STATUS_FAILED;
     if (run->failure.replication != NO_REPLICATION)
         point_to_replay(run->monitor.plan->job,
@@ -99,8 +174,23 @@ static bool explain_failure(const Run *run, Error *error) {
     return false;
 }
 
+// Collective. Whether the earlier sittings have met a stop rule already.
+static bool is_over(Run *run) {
+    const Pass *pass = &run->pass;
+    bool over = pass_is_at_mark(pass, &run->sums) && !pass->at_mark(pass->context, &run->sums);
+    over |= run->sums.count && pass->deadline > 0 && clock_seconds() >= pass->deadline;
+    run->team.executor->broadcast(run->team.executor, 0, &over, sizeof over);
+    return over;
+}
+
 static bool run_main_pass(Run *run, Error *error) {
-    return pass_run(&run->pass, &run->team, &run->sums, &run->failure) ||
+    if (run->monitor.options->merged)
+        return true;
+    if (!team_share(&run->team, &run->sums, true, error) ||
+        !team_share(&run->team, &run->monitor.at_last_mark, true, error))
+        return false;
+    run->has_sums = true;
+    return is_over(run) || pass_run(&run->pass, &run->team, &run->sums, &run->failure) ||
            explain_failure(run, error);
 }
 
@@ -122,20 +212,40 @@ static bool run_pilots(Run *run, Error *error) {
     return executor_agree(run->team.executor, ok, error) && ok;
 }
 
+static void open_sitting(Run *run) {
+    const RunOptions *options = run->monitor.options;
+    run->team.sitting = &run->sitting;
+    run->sitting.halt = options->halt;
+    if (run->team.executor->rank != 0)
+        return;
+    run->sitting.checkpoint = options->checkpoint ? save_checkpoint : NULL;
+    run->sitting.context = run;
+    run->sitting.checkpoint_every = options->checkpoint_every;
+    run->sitting.checkpoint_due = clock_seconds() + options->checkpoint_every;
+    run->earlier = options->earlier;
+    if (run->earlier)
+        run->monitor.started -= run->earlier->run.seconds;
+}
+
 Result *run_plan(const Plan *plan, const RunOptions *options, Error *error) {
     SoloExecutor solo;
     Executor *executor = options->executor ? options->executor : executor_solo(&solo);
     Result *result = calloc(1, sizeof *result);
-    Run run = {.team = {executor, choose_threads(options, executor)},
+    Run run = {.team = {executor, choose_threads(options, executor), NULL},
                .monitor = {.plan = plan,
                            .options = options,
                            .result = result,
                            .reports = options->report && executor->rank == 0,
                            .started = clock_seconds()}};
-    const bool ok = run_pilots(&run, error) && all_succeed(&run, prepare, error) &&
-                    run_main_pass(&run, error) && all_succeed(&run, finish, error) &&
-                    run_quantiles(&run, error);
+    open_sitting(&run);
+    bool ok = all_succeed(&run, open_journal, error) && run_pilots(&run, error) &&
+              all_succeed(&run, prepare, error) && run_main_pass(&run, error) &&
+              all_succeed(&run, finish, error) && run_quantiles(&run, error);
+    if (!ok && error->status == STATUS_STOPPED)
+        ok = all_succeed(&run, finish_halted, error);
+    journal_free(&run.sitting.journal);
     forest_free(&run.sums);
+    forest_free(&run.spare);
     forest_free(&run.monitor.at_last_mark);
     plan_free(run.tuned);
     pilots_free(&run.pilots);
@@ -148,7 +258,7 @@ bool run_replay(const Job *job, const Kernels *kernels, uint64_t replication,
                 ReplayListener *listen, void *context, Error *error) {
     SoloExecutor solo;
     Executor *executor = executor_solo(&solo);
-    const Team team = {executor, choose_threads(&(RunOptions){0}, executor)};
+    const Team team = {executor, choose_threads(&(RunOptions){0}, executor), NULL};
     Pilots pilots = {.team = &team, .kernels = kernels};
     Plan *plan = plan_create(job, error);
     const bool ok = plan && tune_job(&pilots, plan, error) &&

@@ -19,9 +19,24 @@ typedef struct {
     Executor *executor; // NULL: this process alone
     void (*report)(void *context, const Progress *progress); // on rank 0, a few times a second
     void *context;
+
+    // Once it is not 0 on some rank, the run soon ends with a checkpoint as its result. It must
+    // stay so, and be NULL on all ranks or on none.
+    const atomic_int *halt;
+    Part part;
+
+    // These count on rank 0 alone.
+    void (*checkpoint)(void *context, Result *checkpoint);
+    double checkpoint_every; // seconds
+    const Result *earlier;   // to go on from, if resume_judge allows; it must outlive the result
+    bool resized;            // as that judged
+
+    // For merge_parts: finished parts, in order, which stand in for the main pass.
+    const Result *const *merged;
+    size_t merged_count;
 } RunOptions;
 
-// Every rank calls it, and gets the same result or the same error.
+// Every rank calls it, and gets the same estimates or the same error.
 Result *run_plan(const Plan *plan, const RunOptions *options, Error *error);
 
 // As replay(), after the pilots that the job needs, which this process runs alone.

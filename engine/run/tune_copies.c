@@ -12,6 +12,10 @@ typedef struct {
     Finding *findings; // by target
 } Trial;
 
+static bool says_halt(void *pilots) {
+    return team_hears_halt(((const Pilots *)pilots)->team);
+}
+
 // Counted, not timed, so that every machine chooses alike.
 static double count_cost(Pilots *pilots) {
     const Plan *plan = pilots->plan;
@@ -21,12 +25,18 @@ static double count_cost(Pilots *pilots) {
     Machine *machine = machine_create(plan->program, pilots->kernels);
     if (!machine)
         refuse(&pilots->arena, NOWHERE, "out of memory");
-    const Batch batch = {purpose_key(plan->job, PURPOSE_COPIES), 0, BLOCK_SIZE, outputs,
-                         BLOCK_SIZE};
+    const Batch batch = {purpose_key(plan->job, PURPOSE_COPIES),
+                         0,
+                         BLOCK_SIZE,
+                         outputs,
+                         BLOCK_SIZE,
+                         {says_halt, pilots}};
     Error ignored;
     machine_run(machine, &batch, &ignored);
     const double cost = (double)machine_effort(machine) / BLOCK_SIZE;
     machine_free(machine);
+    if (!team_carries_on(pilots->team, pilots->arena.error))
+        arena_escape(&pilots->arena);
     return cost + COST_OF_SUMMING * (double)plan->columns.count;
 }
 

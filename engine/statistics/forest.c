@@ -24,6 +24,13 @@ uint64_t forest_end(const Forest *forest, uint64_t otherwise) {
     return last->first + last->count;
 }
 
+uint64_t forest_units(const Forest *forest) {
+    uint64_t units = 0;
+    for (size_t i = 0; i < forest->count; i++)
+        units += forest_node(forest, i)->count;
+    return units;
+}
+
 bool forest_reserve(Forest *forest, size_t nodes) {
     if (nodes <= forest->capacity)
         return true;

@@ -35,6 +35,9 @@ Subtree *forest_node(const Forest *forest, size_t index);
 // The replication after the last subtree, or `otherwise` if there is none.
 uint64_t forest_end(const Forest *forest, uint64_t otherwise);
 
+// The replications in all the subtrees.
+uint64_t forest_units(const Forest *forest);
+
 // The functions that return bool fail only when memory runs out.
 
 bool forest_reserve(Forest *forest, size_t nodes);

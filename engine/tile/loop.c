@@ -121,6 +121,8 @@ Outcome run_loop(Machine *machine, const LoopCode *loop, Lanes *outer) {
         Outcome outcome = watch_turns(machine, &loop->turns, turn, lanes);
         machine->effort += loop->effort * lanes->count;
         if (outcome == TILE_DONE)
+            outcome = heed_watch(machine);
+        if (outcome == TILE_DONE)
             outcome = run_code(machine, &loop->body, lanes);
         if (outcome != TILE_DONE)
             return outcome;

@@ -66,12 +66,26 @@ void machine_listen(Machine *machine, RecordListener *listen, void *context) {
     machine->context = context;
 }
 
+Outcome ask_watch(Machine *machine) {
+    enum { EFFORT_BETWEEN = 1 << 20 }; // under a millisecond in a full tile
+    const Watch *watch = &machine->tile.watch;
+    if (!watch->says_halt || !watch->says_halt(watch->context)) {
+        machine->next_watch = machine->effort + EFFORT_BETWEEN;
+        return TILE_DONE;
+    }
+    machine->culprit = machine->tile.first;
+    error_set(machine->error, STATUS_STOPPED, NOWHERE, "the batch was dropped");
+    return TILE_FAILED;
+}
+
 static Outcome run_tile(Machine *machine, const Batch *tile) {
     Lanes *lanes = machine->levels;
     machine->tile = *tile;
     lanes->count = tile->count;
     lanes->intact = true;
     machine->effort += machine->program->effort * tile->count;
+    if (heed_watch(machine) != TILE_DONE)
+        return TILE_FAILED;
     if (machine->program->loop_depth || tile->first % LANE_GROUP)
         for (size_t i = 0; i < tile->count; i++)
             lanes->replications[i] = tile->first + i;

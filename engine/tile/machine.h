@@ -11,12 +11,20 @@ typedef struct Machine Machine;
 Machine *machine_create(const Program *program, const Kernels *kernels);
 void machine_free(Machine *machine);
 
+// Asked every so often, even within a replication. Once it says yes, the batch ends as if it
+// failed.
+typedef struct {
+    bool (*says_halt)(void *context); // NULL for never
+    void *context;
+} Watch;
+
 typedef struct {
     uint64_t key;   // of every stream: the seed, and the pass's purpose above its 53 bits
     uint64_t first; // replication, from 0; a multiple of LANE_GROUP runs fastest
     size_t count;
     double *outputs; // output k of replication first + i goes to outputs[k * stride + i]
     size_t stride;   // each output's row is aligned and padded like a tile
+    Watch watch;
 } Batch;
 
 // Returns how many replications were finished. If that is less than the batch's count, the next one

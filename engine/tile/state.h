@@ -32,6 +32,7 @@ struct Machine {
     void *context;
     bool trusts_long_loops;
     uint64_t effort;
+    uint64_t next_watch; // the effort at which the batch's watch is asked again
     // Of the tile that is running:
     Batch tile;
     uint64_t culprit;
@@ -70,6 +71,13 @@ void classify_lanes(const Machine *machine, Lanewise condition, size_t count, Ve
 // The bits of a word that stand for one of `count` lanes.
 static inline uint64_t lanes_in_word(size_t count, size_t word) {
     return count - 64 * word >= 64 ? UINT64_MAX : (UINT64_C(1) << (count - 64 * word)) - 1;
+}
+
+Outcome ask_watch(Machine *machine);
+
+// TILE_FAILED, at the tile's first lane, if the batch is to be dropped.
+static inline Outcome heed_watch(Machine *machine) {
+    return machine->effort < machine->next_watch ? TILE_DONE : ask_watch(machine);
 }
 
 Outcome run_code(Machine *machine, const Code *code, Lanes *lanes);

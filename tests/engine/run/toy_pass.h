@@ -78,7 +78,7 @@ static inline void toy_prepare(Toy *toy, uint64_t replications) {
 // A NULL executor runs it in this process alone.
 static inline bool toy_run(Toy *toy, Executor *executor, int threads) {
     SoloExecutor solo;
-    const Team team = {executor ? executor : executor_solo(&solo), threads};
+    const Team team = {executor ? executor : executor_solo(&solo), threads, NULL};
     return pass_run(&toy->pass, &team, &toy->sums, &toy->failure);
 }
 

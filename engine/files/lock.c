@@ -1,0 +1,59 @@
+// The lock is on a hidden file beside the result, since that is itself replaced at each write.
+#include "engine/files/lock.h"
+
+#include "engine/base/checksum.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <sys/stat.h>
+#include <time.h>
+#include <unistd.h>
+
+// A run that was just told to stop gets two seconds to do so.
+enum { ATTEMPTS = 100, PAUSE_NANOSECONDS = 20000000 };
+
+static bool is_still_named(const Lock *lock) {
+    struct stat opened;
+    struct stat named;
+    return fstat(lock->file, &opened) == 0 && stat(lock->path, &named) == 0 &&
+           opened.st_dev == named.st_dev && opened.st_ino == named.st_ino;
+}
+
+// False if it is another's.
+static bool try_to_take(Lock *lock) {
+    lock->file = open(lock->path, O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0666);
+    if (lock->file < 0)
+        return true;
+    struct flock whole = {.l_type = F_WRLCK, .l_whence = SEEK_SET};
+    const bool contested =
+        fcntl(lock->file, F_SETLK, &whole) != 0 && (errno == EACCES || errno == EAGAIN);
+    // Its last holder may have removed it since we opened it.
+    lock->held = !contested && is_still_named(lock);
+    if (!lock->held)
+        close(lock->file);
+    return lock->held;
+}
+
+bool lock_take(Lock *lock, const char *path, Error *error) {
+    const char *name = path_name(path);
+    (void)snprintf(lock->path, PATH_SIZE, "%.*s.buffon-%016" PRIx64 ".lock", (int)(name - path),
+                   path, checksum_text(CHECKSUM_START, name));
+    for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
+        if (try_to_take(lock))
+            return true;
+        nanosleep(&(struct timespec){.tv_nsec = PAUSE_NANOSECONDS}, NULL);
+    }
+    return error_set(error, STATUS_REFUSED, NOWHERE,
+                     "another run is writing '%s'; wait for it, or name another file with -o",
+                     path);
+}
+
+void lock_release(Lock *lock) {
+    if (!lock->held)
+        return;
+    unlink(lock->path);
+    close(lock->file);
+    lock->held = false;
+}
