@@ -36,6 +36,7 @@ METHODS = {
 # These cannot be cut into parts.
 WHOLE_METHODS = {
     "stop": "stop: {abs_error: 0.0016}",
+    "quantiles": "quantiles: {of: level, levels: [0.5, 0.99]}",
 }
 
 # One block of it would take hours.
