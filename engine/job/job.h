@@ -65,5 +65,8 @@ bool job_set_replications(Job *job, const char *count, Error *error);
 bool job_set_seed(Job *job, const char *seed, Error *error);
 bool job_repeat_override(Job *job, const char *recorded, Error *error); // one of `overrides`
 
+// Takes the text as the value of `importance`, in place of what the job had. The arena is guarded.
+void job_set_importance(Job *job, Arena *arena, const char *text);
+
 // Refuses a job that, after all overrides, does not say how long to run.
 bool job_check_effort(const Job *job, Error *error);

@@ -47,10 +47,10 @@ typedef struct {
     Split split;
 } Sampling;
 
-// One draw under another law, or tilted.
+// One draw under another law, tilted, or with its normal score shifted and spread.
 typedef struct {
     Snippet draw;
-    Given law, tilt;
+    Given law, tilt, shift, spread;
     bool zero_outside; // the user says that the outputs are 0 where the new law never goes
 } Change;
 
@@ -61,7 +61,8 @@ typedef struct {
 } Proposal;
 
 typedef struct {
-    Place place; // nowhere without importance sampling
+    Place place;   // nowhere without importance sampling
+    Snippet event; // of `auto`, for which a search finds the proposals
     LIST(Proposal) proposals;
     bool vetting; // check the proposals' supports in every replication, as a pilot does
 } Importance;

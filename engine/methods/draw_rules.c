@@ -102,6 +102,13 @@ static Value rule_for_call(Tracer *tracer, const Call *call) {
     Study *study = study_of(tracer);
     const Builtin *builtin = call->function.builtin;
     const Scope outer = enter_draw(study);
+    Rule **rules =
+        study->changes && builtin && builtin->run == draw_unit ? changes_match(study) : NULL;
+    if (rules && rules_shift(study, rules)) {
+        const Value shifted = shift_unit(study, rules, call);
+        leave_draw(study, outer);
+        return shifted;
+    }
     struct Drift *drift = study->changes ? changes_enter_call(study) : NULL;
     const Value drawn =
         builtin && builtin->run == draw_wiener ? draw_motion(study, call) : make_call(tracer, call);

@@ -5,11 +5,18 @@ static void add_rules(Study *study, Changes *changes, size_t number) {
     bool only_tilts = true;
     for (size_t i = 0; i < proposal->changes.count; i++) {
         const Change *change = &proposal->changes.items[i];
-        const bool tilts = change->tilt.place.source != NULL;
-        const Rule rule = {change, number, draw_name_of(study->arena, &change->draw),
-                           reading_of(study->arena, tilts ? &change->tilt : &change->law), 0};
+        const Given *given = change->law.place.source    ? &change->law
+                             : change->tilt.place.source ? &change->tilt
+                                                         : &change->shift;
+        Rule rule = {.change = change,
+                     .proposal = number,
+                     .name = draw_name_of(study->arena, &change->draw)};
+        if (given->place.source)
+            rule.reading = reading_of(study->arena, given);
+        if (change->spread.place.source)
+            rule.spread = reading_of(study->arena, &change->spread);
         PUSH(study->arena, changes->rules, rule);
-        only_tilts &= tilts;
+        only_tilts &= !change->law.place.source;
     }
     changes->defended |= only_tilts;
 }
@@ -80,8 +87,7 @@ Value rule_value(Study *study, const Rule *rule, Value original) {
     return value;
 }
 
-// An array of laws or tilts gives one to each element of the draw.
-static Value own_element(Study *study, const Rule *rule, Value value, size_t rank) {
+Value own_element(Study *study, const Rule *rule, Value value, size_t rank) {
     const Site *site = study->tracer->site;
     const Place place = rule->reading.given->place;
     const size_t excess = rank_of(value) > rank ? rank_of(value) - rank : 0;
@@ -161,6 +167,8 @@ Value changes_sample(Study *study, Value law, Place place) {
     Rule **rules = changes_match(study);
     if (!rules)
         return study_sample(study, law, place);
+    if (rules_shift(study, rules))
+        return shift_law(study, rules, law, place);
     const Changes *changes = study->changes;
     Alternative *alternatives = NEW(study->arena, Alternative, changes->count);
     Value *samples = NEW(study->arena, Value, changes->count);

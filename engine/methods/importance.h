@@ -8,8 +8,9 @@ typedef struct {
     const Change *change;
     size_t proposal;
     DrawName name;
-    Reading reading; // of the law or the tilt
-    size_t vetted;   // laws so far
+    Reading reading; // of the law, the tilt or the shift
+    Reading spread;
+    size_t vetted; // laws so far
 } Rule;
 
 typedef struct Changes {
@@ -19,6 +20,7 @@ typedef struct Changes {
     Term chosen;         // the unit's proposal, from 0
     bool defended;       // some proposal only tilts, and so misses nothing
     bool needs_vetting;  // some support can be checked only as the model runs
+    Term score;          // of the last draw that was shifted
     struct Drift *drift; // for the Brownian motion of the process that is running
 } Changes;
 
@@ -34,8 +36,21 @@ Rule **changes_match(Study *study);
 // A rule's law or tilt. It sees the variables as they stand, and the draw's own law as `original`.
 Value rule_value(Study *study, const Rule *rule, Value original);
 
+// An array of laws or numbers gives one to each element of the draw.
+Value own_element(Study *study, const Rule *rule, Value value, size_t rank);
+
 // The value that belongs to the unit's proposal.
 Value changes_choose(Study *study, const Value *values, Place place);
+
+// importance_shift.c
+bool rules_shift(Study *study, Rule *const *rules);
+Value shift_law(Study *study, Rule *const *rules, Value law, Place place);
+Value shift_unit(Study *study, Rule *const *rules, const Call *unit);
+
+// importance_event.c: the condition of `auto` at the end of a path. Refuses what cannot be one.
+Term event_of(Study *study, const Snippet *event, const Path *path);
+#define NOT_A_CONDITION                                                                            \
+    "'auto' needs a condition or a variable that is 0 or 1, as in `auto: loss > 100`"
 
 // importance_drift.c
 struct Drift *changes_enter_call(Study *study); // NULL if no rule names the draw

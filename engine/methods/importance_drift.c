@@ -20,7 +20,7 @@ Drift *changes_enter_call(Study *study) {
     for (size_t k = changes->count; k-- > 0;) {
         const bool tilts = rules[k] && rules[k]->change->tilt.place.source;
         drift->tilts[k] = tilts ? rule_value(study, rules[k], (Value){0}) : constant_value(0);
-        drift->first = rules[k] ? rules[k] : drift->first;
+        drift->first = rules[k] && (tilts || !drift->first) ? rules[k] : drift->first;
     }
     return changes->drift = drift;
 }
@@ -30,7 +30,7 @@ void changes_leave_call(Study *study, Drift *drift, Value drawn) {
     study->changes->drift = drift->outer;
     bool replaces = false;
     for (size_t k = 0; k < study->changes->count; k++)
-        replaces |= drift->rules[k] && drift->rules[k]->change->law.place.source;
+        replaces |= drift->rules[k] && !drift->rules[k]->change->tilt.place.source;
     if (!is_laws(drawn) && (replaces || !drift->used))
         refuse(study->arena, snippet_place(&drift->first->change->draw, 0),
                "'%s' is not drawn from one law, and %s; change the draws inside it\n%s.",
@@ -111,7 +111,7 @@ Value changes_drift(Study *study, const Call *wiener, Value path) {
     if (!drift)
         return path;
     Tracer *tracer = study->tracer;
-    const Place place = drift->first->reading.given->place;
+    const Place place = drift->first->change->tilt.place;
     if (drift->outer)
         refuse(study->arena, place, "'%s' tilts this motion already",
                drift->outer->first->change->draw.text);

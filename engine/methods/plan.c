@@ -56,6 +56,8 @@ static void trace_scenario(Planner *planner, size_t scenario) {
     Study *study = planner->study;
     const Path *paths = study_trace(study, scenario_params(study->tracer, study->job, scenario));
     PUSH(planner->arena, planner->scenarios, paths);
+    if (study->job->importance.event.text)
+        event_of(study, &study->job->importance.event, paths);
 }
 
 static void trace_scenarios(Planner *planner) {
@@ -90,6 +92,8 @@ static void describe_plan(Plan *plan, const Study *study) {
              arena, "The model compiles to %zu instructions, on %zu values for each of %zu lanes.",
              program->instruction_count, program->slot_count + program->cell_count,
              program->tile_lanes));
+    if (plan->job->importance.event.text)
+        PUSH(arena, plan->outline, "Pilot runs will search for the proposals of `importance`.");
     for (size_t i = 0; i < plan->notes.count; i++)
         PUSH(arena, plan->outline, plan->notes.items[i]);
 }

@@ -47,6 +47,8 @@ static void tune(void *context) {
     Pilots *pilots = ((const Tuning *)context)->pilots;
     const Plan *plan = ((const Tuning *)context)->plan;
     const Sampling *sampling = &pilots->job.sampling;
+    if (pilots->job.importance.event.text)
+        tune_importance(pilots);
     if (plan->needs_vetting)
         vet_proposals(pilots);
     if (sampling->split.place.source && !sampling->split.copies)

@@ -10,6 +10,9 @@ bool tune_job(Pilots *pilots, const Plan *plan, Error *error);
 // tune_copies.c
 void tune_copies(Pilots *pilots);
 
+// tune_importance.c
+void tune_importance(Pilots *pilots);
+
 // tune_strata.c
 void check_shares(Pilots *pilots);
 void tune_allocation(Pilots *pilots, size_t strata);

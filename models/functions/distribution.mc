@@ -44,3 +44,14 @@ def _from_tails(law, p, q) {
     x = from_unit(law, where(central, p, 0.5))
     return _patch(x, not central, tails -> invert(law, log(tails[1]), log(tails[2])), [p, q])
 }
+
+# The quantile at P(Z <= z), for a standard normal Z. Where erfc underflows, its series takes over.
+def _from_score(law, z) {
+    tail = erfc(abs(z) / sqrt(2)) / 2
+    v = 1 / z^2
+    series = (1 - v * (1 - v * (3 - v * (15 - v * (105 - v * 945))))) / (abs(z) * sqrt(2 * pi))
+    remote = abs(z) > 37
+    near = log(where(remote, series, tail)) - where(remote, z^2 / 2, 0)
+    far = log1p(-tail)
+    return invert(law, where(z < 0, near, far), where(z < 0, far, near))
+}

@@ -6,6 +6,7 @@ law lognormal(mu, sigma) {
     exponent = normal(mu, sigma)
 
     def from_unit(u) { return exp(fma(sigma, inverse_normal(u), mu)) }
+    def _from_score(z) { return exp(fma(sigma, z, mu)) }
     def logpdf(x) { return where(_positive(x), logpdf(exponent, log(x)) - log(x), -inf) }
     def cdf(x) { return cdf(exponent, log(max(x, 0))) }
     def sf(x) { return sf(exponent, log(max(x, 0))) }

@@ -41,6 +41,7 @@ law normal(mean=0, sd=1, method="inversion") {
     def logsf(x) { return log_normal_cdf(-standard(x)) }
     def invert(logp, logq) { return where(sd > 0, fma(sd, normal_invert(logp, logq), mean), mean) }
     def _from_tails(p, q) { return fma(where(p < q, sd, -sd), inverse_normal(min(p, q)), mean) }
+    def _from_score(z) { return fma(sd, z, mean) }
     def _just_below(x) { return where(sd == 0 and x == mean, -inf, x) }
     def tilt(t) {
         require _finite(t), "the tilt t must be finite"

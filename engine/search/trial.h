@@ -1,0 +1,58 @@
+// One pilot of a search: it samples from a mixture, and keeps the replications nearest to a goal.
+#pragma once
+
+#include "engine/search/level.h"
+#include "engine/search/mixture.h"
+#include "engine/tile/machine.h"
+
+// A goal is some of the ways in which the event can happen, or else this.
+#define WHOLE_EVENT SIZE_MAX
+
+// What the trials of a search share.
+typedef struct {
+    Arena scratch; // holds the last trial; it escapes to the search's guard
+    Job job;       // without its other methods
+    Snippet event;
+    const Model *model;
+    const Kernels *kernels;
+    uint64_t key, trials;
+    Space space;
+    size_t scenario;
+    uint64_t turns; // after which loops are cut short
+    bool endless;   // under the model's own laws, loops seldom end; that is then part of the event
+    double scales[MAX_GOALS][MAX_MARGINS];
+    size_t goal_count; // as the last trial saw it
+    Machine *machine;
+} Ground;
+
+typedef struct {
+    double gap, log_weight;
+    size_t number;
+    Sums *sums;
+} Kept;
+
+typedef struct {
+    size_t goal;
+    size_t replications, room;
+    bool calibrates; // it sets the goal's scales and the usual sums, by the model's own laws
+} Request;
+
+typedef struct {
+    size_t ran, failed, hits;
+    size_t cuts, cuts_of[MAX_COMPONENTS_HELD]; // replications with a loop that was cut short
+    double log_probability, effective_hits;
+    Kept *kept; // by rising gap, and then in order of replication
+    size_t kept_count;
+    Error failure; // the first
+} Trial;
+
+// Frees the last trial. A costly trial runs fewer replications than it is asked to.
+Trial *trial_run(Ground *ground, const Mixture *mixture, Request request);
+
+// The first so many that it kept, with all weights cut down to the one of this rank.
+Elite trial_elite(Ground *ground, const Trial *trial, size_t count, size_t rank);
+
+// Of the gap of the last of those, or a smaller one.
+double trial_log_probability(const Trial *trial, size_t count);
+
+void ground_clear(Ground *ground);
