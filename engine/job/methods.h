@@ -78,3 +78,25 @@ typedef struct {
     Shape shape; // its first index runs over the values
     const double *values;
 } Swept;
+
+typedef enum { METHOD_AUTO, METHOD_IPA, METHOD_LR, METHOD_FD } SensitivityMethod;
+typedef enum { FORMULA_CENTRAL, FORMULA_FORWARD, FORMULA_ONE_SIDED } DifferenceFormula;
+
+typedef struct {
+    size_t parameters[2];
+} ParameterPair;
+
+// Parameters go by their numbers among the job's.
+typedef struct {
+    Place place; // nowhere without sensitivities
+    LIST(size_t) wrt;
+    LIST(ParameterPair) second;
+    SensitivityMethod method;
+    Place method_place;
+    Snippets continuous; // estimates that the user says have no jumps
+    DifferenceFormula formula;
+    bool independent;    // differences do without common random numbers
+    const double *steps; // by parameter: the user's, or 0; or NULL
+    const double *spans; // by parameter: the relative scale that a pilot has found; or NULL
+    bool probing;        // this is that pilot, whose steps are the spans
+} Sensitivities;

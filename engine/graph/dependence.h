@@ -1,0 +1,17 @@
+// The part of a graph that lies between some inputs and some outputs.
+#pragma once
+
+#include "engine/graph/derivative.h"
+
+typedef LIST(NodeId) NodeIdList;
+
+// One bit for each of up to 64 inputs.
+typedef struct {
+    uint64_t moves, jumps;
+} Reach;
+
+// The nodes that the outputs come from, back to the inputs but without them, oldest first.
+NodeIdList find_cone(const Graph *graph, const Jacobian *jacobian);
+
+// Fills in the cone's reaches from those of the inputs. They are indexed by node.
+void spread_reach(const Graph *graph, const NodeIdList *cone, Reach *reaches);

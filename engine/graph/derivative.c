@@ -1,0 +1,193 @@
+// Derivatives are more nodes of the same graph, so they run in the same pass and share its work.
+#include "engine/graph/algebra.h"
+#include "engine/graph/dependence.h"
+#include "engine/graph/partial.h"
+
+typedef struct {
+    Graph *graph;
+    const Jacobian *jacobian;
+    size_t node_count; // before any derivative was added
+    NodeIdList cone;
+    Reach *reaches;
+    Term *slopes;    // by node: its tangent, or its adjoint
+    Carry **carried; // by node of a carry: that of its tangent
+    Term *result;
+} Sweep;
+
+static bool moves(const Sweep *sweep, Term term) {
+    return !is_constant(term) && sweep->reaches[term_node(term)].moves;
+}
+
+static bool is_zero(Term term) {
+    return term_value(term) == 0;
+}
+
+// sum + slope * partial, where a 0 prevails over the NaN of an arm that was not taken.
+static Term chain(Graph *graph, Term slope, Term partial, Term sum) {
+    double known = 0;
+    if (is_zero(slope) || is_zero(partial))
+        return sum;
+    const bool safe = (graph_known(graph, slope, &known) && isnormal(known)) ||
+                      (graph_known(graph, partial, &known) && isnormal(known));
+    return APPLY(graph, safe ? OP_FMA : OP_CHAIN, slope, partial, sum);
+}
+
+static Term tangent(const Sweep *sweep, Term term) {
+    return is_constant(term) ? constant(0) : sweep->slopes[term_node(term)];
+}
+
+static Term tangent_array(const Sweep *sweep, Term array) {
+    const Term known = tangent(sweep, array);
+    return is_zero(known) ? graph_blank(sweep->graph, graph_node(sweep->graph, term_node(array))->cells)
+                          : known;
+}
+
+static Term tangent_of_operation(const Sweep *sweep, NodeId id) {
+    Graph *graph = sweep->graph;
+    const Node *node = graph_node(graph, id);
+    if (node->operation == OP_WHERE) {
+        const Term a = tangent(sweep, node->operands[1]);
+        const Term b = tangent(sweep, node->operands[2]);
+        return same_term(a, b) ? a : term_where(graph, graph_operand(graph, node, 0), a, b);
+    }
+    Term sum = constant(0);
+    for (unsigned k = node->operand_count; k-- > 0;) {
+        const Term slope = tangent(sweep, node->operands[k]);
+        if (!is_zero(slope))
+            sum = chain(graph, slope, partial_derivative(graph, node_term(id), k), sum);
+    }
+    return sum;
+}
+
+static Term tangent_of_state(const Sweep *sweep, const Node *node, Term term) {
+    return node->cells ? tangent_array(sweep, term) : tangent(sweep, term);
+}
+
+static Term tangent_of(const Sweep *sweep, NodeId id) {
+    Graph *graph = sweep->graph;
+    const Node *node = graph_node(graph, id);
+    const Carry *carry = node->payload.pointer;
+    switch (node->kind) {
+    case NODE_OPERATION: return tangent_of_operation(sweep, id);
+    case NODE_IMPORT: return tangent(sweep, node->operands[0]);
+    case NODE_HELD: return tangent(sweep, node->operands[1]);
+    case NODE_LOAD:
+        return is_zero(tangent(sweep, node->operands[0]))
+                   ? constant(0)
+                   : graph_load(graph, tangent(sweep, node->operands[0]), graph_operand(graph, node, 1));
+    case NODE_STORE:
+        return graph_store(graph, tangent_array(sweep, node->operands[0]), graph_operand(graph, node, 1),
+                           tangent(sweep, node->operands[2]), graph_operand(graph, node, 3));
+    case NODE_CARRY:
+        sweep->carried[id] = graph_add_carry(graph, carry->loop, tangent_of_state(sweep, node, carry->initial));
+        return sweep->carried[id]->current;
+    case NODE_RESULT: {
+        Carry *twin = sweep->carried[term_node(carry->current)];
+        if (!twin)
+            return constant(0);
+        graph_finish_carry(graph, twin, tangent_of_state(sweep, node, carry->next));
+        return twin->result;
+    }
+    default: return constant(0);
+    }
+}
+
+// A carry that only feeds the others has no result, and still needs its next value.
+static void finish_carries(const Sweep *sweep) {
+    for (size_t i = 0; i < sweep->cone.count; i++) {
+        Carry **twin = &sweep->carried[sweep->cone.items[i]];
+        const Node *node = graph_node(sweep->graph, sweep->cone.items[i]);
+        if (*twin)
+            graph_finish_carry(sweep->graph, *twin,
+                               tangent_of_state(sweep, node, ((const Carry *)node->payload.pointer)->next));
+        *twin = NULL;
+    }
+}
+
+static void mark_moved(const Sweep *sweep, size_t first, size_t end) {
+    memset(sweep->reaches, 0, sweep->node_count * sizeof(Reach));
+    for (size_t k = first; k < end; k++)
+        if (!is_constant(sweep->jacobian->inputs[k]))
+            sweep->reaches[term_node(sweep->jacobian->inputs[k])].moves = 1;
+    spread_reach(sweep->graph, &sweep->cone, sweep->reaches);
+}
+
+static void run_forward(const Sweep *sweep, size_t input) {
+    const Jacobian *jacobian = sweep->jacobian;
+    if (is_constant(jacobian->inputs[input]))
+        return;
+    mark_moved(sweep, input, input + 1);
+    memset(sweep->slopes, 0, sweep->node_count * sizeof(Term));
+    sweep->slopes[term_node(jacobian->inputs[input])] = constant(1);
+    for (size_t i = 0; i < sweep->cone.count; i++)
+        if (moves(sweep, node_term(sweep->cone.items[i])))
+            sweep->slopes[sweep->cone.items[i]] = tangent_of(sweep, sweep->cone.items[i]);
+    finish_carries(sweep);
+    for (size_t i = 0; i < jacobian->output_count; i++)
+        sweep->result[i * jacobian->input_count + input] = tangent(sweep, jacobian->outputs[i]);
+}
+
+static void pull_back(const Sweep *sweep, NodeId id) {
+    Graph *graph = sweep->graph;
+    const Node *node = graph_node(graph, id);
+    const Term adjoint = sweep->slopes[id];
+    for (unsigned k = node->kind == NODE_HELD; k < node->operand_count; k++) {
+        if (!moves(sweep, node->operands[k]))
+            continue;
+        Term *sum = &sweep->slopes[term_node(node->operands[k])];
+        const Term partial =
+            node->kind == NODE_HELD ? constant(1) : partial_derivative(graph, node_term(id), k);
+        *sum = chain(graph, adjoint, partial, *sum);
+    }
+}
+
+static void run_in_reverse(const Sweep *sweep, size_t output) {
+    const Jacobian *jacobian = sweep->jacobian;
+    if (!moves(sweep, jacobian->outputs[output]))
+        return;
+    memset(sweep->slopes, 0, sweep->node_count * sizeof(Term));
+    sweep->slopes[term_node(jacobian->outputs[output])] = constant(1);
+    for (size_t i = sweep->cone.count; i-- > 0;) {
+        const NodeId id = sweep->cone.items[i];
+        if (!is_zero(sweep->slopes[id]) && graph_node(sweep->graph, id)->kind != NODE_LOOK_UP)
+            pull_back(sweep, id);
+    }
+    for (size_t k = 0; k < jacobian->input_count; k++)
+        sweep->result[output * jacobian->input_count + k] = tangent(sweep, jacobian->inputs[k]);
+}
+
+// A reverse sweep costs about two forward ones, and keeps the values that it will need.
+static bool prefers_reverse(const Sweep *sweep) {
+    const Jacobian *jacobian = sweep->jacobian;
+    size_t outputs = 0;
+    for (size_t i = 0; i < jacobian->output_count; i++)
+        outputs += moves(sweep, jacobian->outputs[i]);
+    for (size_t i = 0; i < sweep->cone.count; i++) {
+        const Node *node = graph_node(sweep->graph, sweep->cone.items[i]);
+        if (moves(sweep, node_term(sweep->cone.items[i])) && node->kind != NODE_OPERATION &&
+            node->kind != NODE_HELD && node->kind != NODE_LOOK_UP)
+            return false;
+    }
+    return jacobian->input_count > 2 * outputs + 1;
+}
+
+const Term *differentiate(Graph *graph, const Jacobian *jacobian) {
+    Arena *arena = graph->arena;
+    const size_t count = graph->node_count;
+    const Sweep sweep = {graph,
+                         jacobian,
+                         count,
+                         find_cone(graph, jacobian),
+                         NEW(arena, Reach, count),
+                         NEW(arena, Term, count),
+                         NEW(arena, Carry *, count),
+                         NEW(arena, Term, (jacobian->output_count * jacobian->input_count))};
+    mark_moved(&sweep, 0, jacobian->input_count);
+    if (prefers_reverse(&sweep))
+        for (size_t i = 0; i < jacobian->output_count; i++)
+            run_in_reverse(&sweep, i);
+    else
+        for (size_t k = 0; k < jacobian->input_count; k++)
+            run_forward(&sweep, k);
+    return sweep.result;
+}

@@ -1,0 +1,116 @@
+// How a draw depends on its law's arguments.
+#include "engine/sensitivity/sensitivity.h"
+
+static bool is_tracked(const Graph *graph, Value value) {
+    if (value.kind == VALUE_NUMBER)
+        return graph_tracks(graph, value.number);
+    for (size_t i = 0; value.kind == VALUE_ARRAY && i < value.array->count; i++)
+        if (is_tracked(graph, value.array->items[i]))
+            return true;
+    const Frame *frame = value.kind == VALUE_LAW        ? value.law
+                         : value.kind == VALUE_FUNCTION ? value.function->parent
+                                                        : NULL;
+    const size_t count = !frame                    ? 0
+                         : value.kind == VALUE_LAW ? frame->definition->arguments.count
+                                                   : frame->definition->variables.list.count;
+    // A function made inside a law sees that law, and so may hold anything.
+    if (value.kind == VALUE_FUNCTION && frame && frame->definition->kind == DEFINITION_LAW)
+        return true;
+    for (size_t i = 0; i < count; i++)
+        if (is_tracked(graph, frame->variables[i]))
+            return true;
+    return value.kind == VALUE_STORED;
+}
+
+static bool has(Value law, const char *member) {
+    return member_find(law.law->definition, member) != NULL;
+}
+
+// The law's own switches, between formulas that agree, are no jumps.
+static Term ask(Study *study, const char *member, Value law, Value x, Place place) {
+    Tracer *tracer = study->tracer;
+    tracer->graph->negligible++;
+    tracer->tracking->asking++;
+    const Value answer = call_on_law(tracer, member, (Value[]){law, x}, 2, place);
+    tracer->tracking->asking--;
+    tracer->graph->negligible--;
+    return number_of(tracer, answer, place);
+}
+
+static Value guided(Tracer *tracer, Value value, Term guide, Place place) {
+    const Shape shape = shape_of(tracer, value, place);
+    const Terms terms = flatten(tracer, value, place);
+    for (size_t i = 0; i < terms.count; i++)
+        terms.items[i] = graph_hold(tracer->graph, terms.items[i], guide);
+    return unflatten(tracer, &shape, terms.items);
+}
+
+static Value unfit(Study *study, Value law, Value drawn, const char *lack) {
+    study->tracer->tracking->unfit =
+        arena_format(study->arena, "the law %s %s", law.law->definition->name, lack);
+    return drawn;
+}
+
+static Value scored(Study *study, Value law, Value held, Place place) {
+    Tracer *tracer = study->tracer;
+    if (!has(law, "logpdf"))
+        return unfit(study, law, held, "has no logpdf");
+    add_to_tally(tracer, TALLY_OF_SCORES, ask(study, "logpdf", law, held, place));
+    static const char *const ENDS[] = {"low", "high"};
+    for (size_t k = 0; k < COUNT_OF(ENDS); k++) {
+        const Value end = frame_find(law.law, ENDS[k]);
+        if (end.kind == VALUE_NUMBER && !is_constant(end.number))
+            PUSH(study->arena, tracer->tracking->ends, end.number);
+    }
+    return held;
+}
+
+// F(x) stays put as the arguments move, so dx = -dF / f = -(F / f) d log F.
+static Value by_cdf(Study *study, Value law, Value held, Place place) {
+    Graph *graph = study->tracer->graph;
+    if (held.kind != VALUE_NUMBER || !has(law, "logcdf") || !has(law, "logpdf"))
+        return unfit(study, law, held, "has no cdf to differentiate its draws by");
+    const Term logcdf = ask(study, "logcdf", law, held, place);
+    const Term ratio =
+        APPLY(graph, OP_EXP, term_subtract(graph, logcdf, ask(study, "logpdf", law, held, place)));
+    // A draw that underflowed to the end of its support stays there.
+    const Term finite = term_where(graph, APPLY(graph, OP_LESS, constant(-INFINITY), logcdf),
+                                   APPLY(graph, OP_NEGATE, ratio), constant(0));
+    const Term guide = term_multiply(graph, graph_hold(graph, finite, constant(0)), logcdf);
+    return guided(study->tracer, held, guide, place);
+}
+
+// A sampler without loops or switches is a smooth function of its uniforms, and can be followed.
+static bool is_smooth(Study *study, Value drawn, Place place) {
+    Graph *graph = study->tracer->graph;
+    const Terms terms = flatten(study->tracer, drawn, place);
+    const NodeId first = study->tracer->tracking->first_node;
+    for (NodeId id = first; id < graph->node_count; id++) {
+        const Node *node = graph_node(graph, id);
+        const bool special = node->kind == NODE_OPERATION && node->operation >= FIRST_SPECIAL_OPERATION;
+        if (node->kind == NODE_LOOP || special ||
+            (node->tracked && !node->known && is_test(graph, node_term(id))))
+            return false;
+    }
+    return terms.count > 0;
+}
+
+Value differentiable_draw(Study *study, Value law, Value drawn, Place place) {
+    Tracer *tracer = study->tracer;
+    const Tracking *tracking = tracer->tracking;
+    const Value held = guided(tracer, drawn, constant(0), place);
+    if (!is_tracked(tracer->graph, law))
+        return held;
+    if (tracking->scores)
+        return scored(study, law, held, place);
+    const Value discrete = frame_find(law.law, "discrete");
+    if (discrete.kind == VALUE_NUMBER && term_value(discrete.number) != 0) {
+        if (!has(law, "logpdf"))
+            return unfit(study, law, held, "is discrete");
+        const Term logpdf = ask(study, "logpdf", law, held, place);
+        return guided(tracer, held, APPLY(tracer->graph, OP_FLOOR, logpdf), place); // a step
+    }
+    if (!tracking->changed && (drawn.kind != VALUE_NUMBER || is_smooth(study, drawn, place)))
+        return drawn;
+    return by_cdf(study, law, held, place);
+}
