@@ -25,6 +25,7 @@
     ROW(AND, and, 2)               /* where(a, b != 0, 0) */                                       \
     ROW(OR, or, 2)                 /* where(a, 1, b != 0) */                                       \
     ROW(WHERE, where, 3)           /* NaN if a is; else a != 0 ? b : c */                          \
+    ROW(CHAIN, chain, 3)           /* c if a or b is 0, even beside a NaN; else fma(a, b, c) */    \
     ROW(EXP, exp, 1)                                                                               \
     ROW(LOG, log, 1)                                                                               \
     ROW(EXPM1, expm1, 1)                                                                           \
@@ -93,7 +94,9 @@
 typedef enum { OPERATIONS(AS_ENUMERATOR) OPERATION_COUNT } Operation;
 #undef AS_ENUMERATOR
 
-enum { MAX_OPERANDS = 4 };
+#define AS_ONE(ID, name, operands) +1 // NOLINT(bugprone-macro-parentheses)
+enum { FIRST_SPECIAL_OPERATION = 0 VECTOR_OPERATIONS(AS_ONE), MAX_OPERANDS = 4 };
+#undef AS_ONE
 
 const char *operation_name(Operation operation);
 unsigned operation_operands(Operation operation);

@@ -152,6 +152,11 @@ static bool simplify(Graph *graph, Operation operation, const Term *operands, Te
         return (inner = graph_match(graph, a, OP_NEGATE)) &&
                give(result, graph_operand(graph, inner, 0));
     case OP_FMA: return simplify_fma(graph, a, b, operands[2], result);
+    case OP_CHAIN:
+        if (is(a, 0) || is(b, 0))
+            return give(result, operands[2]);
+        return (isnormal(term_value(a)) || isnormal(term_value(b))) &&
+               give(result, APPLY(graph, OP_FMA, a, b, operands[2]));
     case OP_WHERE: return simplify_where(graph, a, b, operands[2], result);
     case OP_AND:
     case OP_OR: return simplify_logic(graph, operation == OP_AND, a, b, result);
@@ -159,6 +164,23 @@ static bool simplify(Graph *graph, Operation operation, const Term *operands, Te
         return undo_normal_cdf(graph, a, result) || simplify_inverse_normal(graph, a, result);
     default: return false;
     }
+}
+
+// A step of known numbers is a constant, unless it lies on the very edge: that one stays a node, so
+// that its jump is seen if it matters.
+static Term apply_to_known(Graph *graph, Node node, const double *values) {
+    const Operation operation = node.operation;
+    const bool compares = operation >= OP_LESS && operation <= OP_NOT_EQUAL;
+    const bool rounds = operation == OP_FLOOR || operation == OP_CEIL;
+    node.known = true;
+    node.value = operation_apply(operation, values);
+    node.on_edge =
+        (rounds && node.value == values[0]) ||
+        (compares && values[0] == values[1] && !same_term(node.operands[0], node.operands[1]));
+    for (unsigned k = 0; k < node.operand_count; k++)
+        node.on_edge |= !is_constant(node.operands[k]) &&
+                        graph_node(graph, term_node(node.operands[k]))->on_edge;
+    return (compares || rounds) && !node.on_edge ? constant(node.value) : graph_intern(graph, node);
 }
 
 Term graph_apply(Graph *graph, Operation operation, const Term *operands) {
@@ -170,12 +192,15 @@ Term graph_apply(Graph *graph, Operation operation, const Term *operands) {
                  .operand_count = (uint8_t)operation_operands(operation)};
     double values[MAX_OPERANDS] = {0};
     bool all_constant = true;
+    bool all_known = true;
     for (unsigned k = 0; k < node.operand_count; k++) {
         node.operands[k] = operands[k];
-        values[k] = term_value(operands[k]);
+        all_known = graph_known(graph, operands[k], &values[k]) && all_known;
         all_constant = all_constant && is_constant(operands[k]);
     }
     if (all_constant)
         return constant(operation_apply(operation, values));
-    return simplify(graph, operation, operands, &result) ? result : graph_intern(graph, node);
+    if (simplify(graph, operation, operands, &result))
+        return result;
+    return all_known ? apply_to_known(graph, node, values) : graph_intern(graph, node);
 }

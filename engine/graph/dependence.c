@@ -72,13 +72,15 @@ static Reach step(Reach reach) {
 }
 
 // What a condition adds to a choice between x and y.
-static Reach reach_of_choice(const Graph *graph, const Reach *reaches, Term condition, Term x, Term y) {
+static Reach reach_of_choice(const Graph *graph, const Reach *reaches, Term condition, Term x,
+                             Term y) {
     const Reach reach = reach_of(reaches, condition);
     const Node *less = graph_match(graph, condition, OP_LESS);
     const Node *comparison = less ? less : graph_match(graph, condition, OP_LESS_EQUAL);
     if (!reach.moves || !comparison || !meet_at(graph, comparison, x, y))
         return step(reach);
-    return join(reach_of(reaches, comparison->operands[0]), reach_of(reaches, comparison->operands[1]));
+    return join(reach_of(reaches, comparison->operands[0]),
+                reach_of(reaches, comparison->operands[1]));
 }
 
 static bool is_step(const Graph *graph, NodeId id) {
@@ -131,7 +133,8 @@ static Reach reach_of_node(const Graph *graph, const Reach *reaches, NodeId id) 
     case NODE_CARRY: return join(reach_of(reaches, carry->initial), reach_of(reaches, carry->next));
     case NODE_RESULT:
         return join(reach_of(reaches, carry->current),
-                    step(join(reach_of(reaches, carry->loop->entry), reach_of(reaches, carry->loop->again))));
+                    step(join(reach_of(reaches, carry->loop->entry),
+                              reach_of(reaches, carry->loop->again))));
     default: return (Reach){0};
     }
 }
@@ -213,7 +216,8 @@ const Dependence *find_dependence(const Graph *graph, const Jacobian *jacobian) 
         for (size_t i = 0; i < jacobian->output_count; i++) {
             const Reach reach = reach_of(reaches, jacobian->outputs[i]);
             for (size_t k = 0; k < count; k++)
-                found[i * inputs + first + k] = (Dependence){reach.moves >> k & 1U, reach.jumps >> k & 1U};
+                found[i * inputs + first + k] =
+                    (Dependence){reach.moves >> k & 1U, reach.jumps >> k & 1U};
         }
     }
     return found;

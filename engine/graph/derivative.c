@@ -38,8 +38,9 @@ static Term tangent(const Sweep *sweep, Term term) {
 
 static Term tangent_array(const Sweep *sweep, Term array) {
     const Term known = tangent(sweep, array);
-    return is_zero(known) ? graph_blank(sweep->graph, graph_node(sweep->graph, term_node(array))->cells)
-                          : known;
+    return is_zero(known)
+               ? graph_blank(sweep->graph, graph_node(sweep->graph, term_node(array))->cells)
+               : known;
 }
 
 static Term tangent_of_operation(const Sweep *sweep, NodeId id) {
@@ -74,12 +75,15 @@ static Term tangent_of(const Sweep *sweep, NodeId id) {
     case NODE_LOAD:
         return is_zero(tangent(sweep, node->operands[0]))
                    ? constant(0)
-                   : graph_load(graph, tangent(sweep, node->operands[0]), graph_operand(graph, node, 1));
+                   : graph_load(graph, tangent(sweep, node->operands[0]),
+                                graph_operand(graph, node, 1));
     case NODE_STORE:
-        return graph_store(graph, tangent_array(sweep, node->operands[0]), graph_operand(graph, node, 1),
-                           tangent(sweep, node->operands[2]), graph_operand(graph, node, 3));
+        return graph_store(graph, tangent_array(sweep, node->operands[0]),
+                           graph_operand(graph, node, 1), tangent(sweep, node->operands[2]),
+                           graph_operand(graph, node, 3));
     case NODE_CARRY:
-        sweep->carried[id] = graph_add_carry(graph, carry->loop, tangent_of_state(sweep, node, carry->initial));
+        sweep->carried[id] =
+            graph_add_carry(graph, carry->loop, tangent_of_state(sweep, node, carry->initial));
         return sweep->carried[id]->current;
     case NODE_RESULT: {
         Carry *twin = sweep->carried[term_node(carry->current)];
@@ -98,8 +102,9 @@ static void finish_carries(const Sweep *sweep) {
         Carry **twin = &sweep->carried[sweep->cone.items[i]];
         const Node *node = graph_node(sweep->graph, sweep->cone.items[i]);
         if (*twin)
-            graph_finish_carry(sweep->graph, *twin,
-                               tangent_of_state(sweep, node, ((const Carry *)node->payload.pointer)->next));
+            graph_finish_carry(
+                sweep->graph, *twin,
+                tangent_of_state(sweep, node, ((const Carry *)node->payload.pointer)->next));
         *twin = NULL;
     }
 }

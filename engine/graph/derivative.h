@@ -17,6 +17,7 @@ typedef struct {
 // Entry [output * input_count + input].
 const Dependence *find_dependence(const Graph *graph, const Jacobian *jacobian);
 
-// Laid out likewise. Works forward or in reverse, whichever is cheaper; always forward through loops
-// and arrays in memory. The result may be differentiated again, unless it came through graph_hold.
+// Laid out likewise. Works forward or in reverse, whichever is cheaper; always forward through
+// loops and arrays in memory. The result may be differentiated again, unless it came through
+// graph_hold.
 const Term *differentiate(Graph *graph, const Jacobian *jacobian);

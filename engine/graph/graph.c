@@ -72,17 +72,18 @@ static Term find_or_append(Graph *graph, const Node *node) {
     return node_term(*bucket - 1);
 }
 
-static Term import(Graph *graph, Term term, Loop *loop) {
+Term graph_import(Graph *graph, Term term, Loop *loop) {
     if (is_constant(term))
         return term;
     const Node *node = graph_node(graph, term_node(term));
-    if (node->loop->depth >= loop->depth)
+    if (node->known || node->loop->depth >= loop->depth)
         return term;
     return find_or_append(graph, &(Node){.kind = NODE_IMPORT,
                                          .operand_count = 1,
+                                         .tracked = node->tracked,
                                          .cells = node->cells,
                                          .loop = loop,
-                                         .operands = {import(graph, term, loop->parent)}});
+                                         .operands = {graph_import(graph, term, loop->parent)}});
 }
 
 Term graph_intern(Graph *graph, Node node) {
@@ -92,13 +93,45 @@ Term graph_intern(Graph *graph, Node node) {
         if (is_constant(node.operands[k]))
             continue;
         Loop *loop = graph_node(graph, term_node(node.operands[k]))->loop;
+        node.tracked |= graph_tracks(graph, node.operands[k]) && (node.kind != NODE_HELD || k == 1);
         if (loop->depth > node.loop->depth)
             node.loop = loop;
     }
     for (unsigned k = 0; k < node.operand_count; k++)
-        node.operands[k] = import(graph, node.operands[k], node.loop);
+        node.operands[k] = graph_import(graph, node.operands[k], node.loop);
     graph->work += node.kind != NODE_RECORD;
-    return find_or_append(graph, &node);
+    const Term term = find_or_append(graph, &node);
+    if (graph->negligible && !node.on_edge)
+        graph_node(graph, term_node(term))->negligible = true;
+    return term;
+}
+
+bool graph_known(const Graph *graph, Term term, double *value) {
+    const Node *node = is_constant(term) ? NULL : graph_node(graph, term_node(term));
+    if (node && !node->known)
+        return false;
+    *value = node ? node->value : term_value(term);
+    return true;
+}
+
+bool graph_tracks(const Graph *graph, Term term) {
+    return !is_constant(term) && graph_node(graph, term_node(term))->tracked;
+}
+
+Term graph_parameter(Graph *graph, double value) {
+    return graph_intern(graph, (Node){.kind = NODE_PARAMETER,
+                                      .known = true,
+                                      .tracked = true,
+                                      .payload.number = graph->node_count,
+                                      .value = value});
+}
+
+Term graph_hold(Graph *graph, Term value, Term guide) {
+    double known = 0;
+    if (is_constant(guide) && graph_known(graph, value, &known))
+        return constant(known);
+    return graph_intern(graph,
+                        (Node){.kind = NODE_HELD, .operand_count = 2, .operands = {value, guide}});
 }
 
 const Node *graph_match(const Graph *graph, Term term, Operation operation) {
@@ -160,12 +193,14 @@ static NodeId add_effect(Graph *graph, Node node) {
     node.loop = graph->current;
     const size_t before = graph->node_count;
     const NodeId id = term_node(graph_intern(graph, node));
-    if (id >= before)
+    if (id >= before && !graph->optional)
         PUSH(graph->arena, graph->current->effects, id);
     return id;
 }
 
 void graph_check(Graph *graph, Check check, Term mask, Term condition, Term shown) {
+    if (graph->optional)
+        return;
     add_effect(graph, (Node){.kind = NODE_CHECK,
                              .operand_count = 3,
                              .payload.pointer = arena_copy(graph->arena, &check, 1, sizeof check),
@@ -188,18 +223,18 @@ size_t graph_output(Graph *graph, Term value) {
 }
 
 void graph_open_loop(Graph *graph, Term entry, Turns turns) {
-    entry = import(graph, entry, graph->current);
+    entry = graph_import(graph, entry, graph->current);
     Loop *loop = add_loop(graph);
     loop->entry = entry;
     loop->turns = turns;
 }
 
-Carry *graph_carry(Graph *graph, Term initial) {
-    Loop *loop = graph->current;
+Carry *graph_add_carry(Graph *graph, Loop *loop, Term initial) {
     Carry *carry = NEW(graph->arena, Carry, 1);
     carry->loop = loop;
-    carry->initial = import(graph, initial, loop->parent);
+    carry->initial = graph_import(graph, initial, loop->parent);
     carry->current = graph_intern(graph, (Node){.kind = NODE_CARRY,
+                                                .tracked = graph->optional,
                                                 .cells = cells_of(graph, initial),
                                                 .loop = loop,
                                                 .payload.pointer = carry});
@@ -209,22 +244,30 @@ Carry *graph_carry(Graph *graph, Term initial) {
     return carry;
 }
 
+Carry *graph_carry(Graph *graph, Term initial) {
+    return graph_add_carry(graph, graph->current, initial);
+}
+
+void graph_finish_carry(Graph *graph, Carry *carry, Term next) {
+    carry->next = graph_import(graph, next, carry->loop);
+    if (!same_term(carry->next, carry->current))
+        carry->result = graph_intern(graph, (Node){.kind = NODE_RESULT,
+                                                   .operand_count = 1,
+                                                   .tracked = graph->optional,
+                                                   .cells = cells_of(graph, carry->current),
+                                                   .payload.pointer = carry,
+                                                   .operands = {node_term(carry->loop->node)}});
+}
+
 void graph_close_loop(Graph *graph, Term again) {
     Loop *loop = graph->current;
-    loop->again = import(graph, again, loop);
-    for (size_t i = 0; i < loop->carries.count; i++)
-        loop->carries.items[i]->next = import(graph, loop->carries.items[i]->next, loop);
+    loop->again = graph_import(graph, again, loop);
+    for (size_t i = 0; i < loop->carries.count; i++) // imports come before the loop's own node
+        graph_import(graph, loop->carries.items[i]->next, loop);
     graph->current = loop->parent;
     loop->node = add_effect(graph, (Node){.kind = NODE_LOOP, .payload.pointer = loop});
-    for (size_t i = 0; i < loop->carries.count; i++) {
-        Carry *carry = loop->carries.items[i];
-        if (!same_term(carry->next, carry->current))
-            carry->result = graph_intern(graph, (Node){.kind = NODE_RESULT,
-                                                       .operand_count = 1,
-                                                       .cells = cells_of(graph, carry->current),
-                                                       .payload.pointer = carry,
-                                                       .operands = {node_term(loop->node)}});
-    }
+    for (size_t i = 0; i < loop->carries.count; i++)
+        graph_finish_carry(graph, loop->carries.items[i], loop->carries.items[i]->next);
 }
 
 uint64_t turn_address(uint64_t nesting, uint64_t turn) {

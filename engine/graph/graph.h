@@ -12,9 +12,12 @@ enum { MAX_NODES = 2000000 };
 
 typedef enum {
     NODE_OPERATION,
-    NODE_INPUT,   // a number that a formula is given later; payload: which
-    NODE_UNIFORM, // payload: its address, less the part that enclosing loops add
-    NODE_NORMAL,  // the inverse normal of such a uniform
+    NODE_INPUT, // a number that a formula is given later; payload: which
+    // These two serve derivatives, and are gone once the graph is settled.
+    NODE_PARAMETER, // a known number
+    NODE_HELD,      // (value, guide): the value, with the guide's derivative
+    NODE_UNIFORM,   // payload: its address, less the part that enclosing loops add
+    NODE_NORMAL,    // the inverse normal of such a uniform
     // These two occur outside every loop.
     NODE_POINT,   // a coordinate of a Sobol or Latin point; payload: a Point
     NODE_CYCLE,   // replication r takes entry r mod size; payload: a Table
@@ -45,10 +48,15 @@ typedef struct {
     uint8_t kind;      // a NodeKind
     uint8_t operation; // an Operation
     uint8_t operand_count;
-    uint32_t cells; // the size of an array in memory, and 0 for a number
-    uint32_t mark;  // scratch: its place in some list, to be believed only if the list agrees
+    bool known : 1;      // it depends on parameters alone, and has the value below
+    bool on_edge : 1;    // it is known, but comes from a step that the least change would cross
+    bool tracked : 1;    // it may depend on a parameter
+    bool negligible : 1; // it is a step that makes no jump worth a derivative's notice
+    uint32_t cells;      // the size of an array in memory, and 0 for a number
+    uint32_t mark;       // scratch: its place in some list, to be believed only if the list agrees
     Loop *loop;
     Payload payload;
+    double value;
     Term operands[MAX_OPERANDS];
 } Node;
 
@@ -112,8 +120,10 @@ typedef struct {
     LIST(Loop *) loops; // the first is the model itself
     Loop *current;
     size_t output_count;
-    size_t work; // operations asked for and not folded, whether new or not
-    Place place; // to blame if the graph grows too large
+    size_t work;         // operations asked for and not folded, whether new or not
+    Place place;         // to blame if the graph grows too large
+    bool optional;       // what is built now has no effects, and runs only if its values are used
+    unsigned negligible; // above 0 while the steps that are built are so
 } Graph;
 
 enum { NODES_PER_PAGE = 1024 };
@@ -133,6 +143,15 @@ const Node *graph_match(const Graph *graph, Term term, Operation operation);
 // An operand as it was given, before any import.
 Term graph_operand(const Graph *graph, const Node *node, unsigned k);
 
+// The term as a loop sees it.
+Term graph_import(Graph *graph, Term term, Loop *loop);
+
+// Whether the term is a constant, or depends on parameters alone; if so, gives its value.
+bool graph_known(const Graph *graph, Term term, double *value);
+bool graph_tracks(const Graph *graph, Term term);
+
+Term graph_parameter(Graph *graph, double value);
+Term graph_hold(Graph *graph, Term value, Term guide);
 Term graph_input(Graph *graph, size_t which);
 Term graph_uniform(Graph *graph, uint64_t address);
 Term graph_look_up(Graph *graph, const Table *table, Term index);
@@ -149,6 +168,10 @@ size_t graph_output(Graph *graph, Term value);
 void graph_open_loop(Graph *graph, Term entry, Turns turns);
 Carry *graph_carry(Graph *graph, Term initial);
 void graph_close_loop(Graph *graph, Term again);
+
+// A carry may also be added to a loop that is closed. Finishing it gives it its result.
+Carry *graph_add_carry(Graph *graph, Loop *loop, Term initial);
+void graph_finish_carry(Graph *graph, Carry *carry, Term next);
 
 // What a loop adds to the address of each draw in it.
 uint64_t turn_address(uint64_t nesting, uint64_t turn);

@@ -66,6 +66,34 @@ static Term either(Graph *graph, Term condition, bool first) {
     return term_where(graph, condition, constant(first), constant(!first));
 }
 
+// (count + more) / x, which is 0 where the numerator is.
+static Term count_over(Graph *graph, Term count, double more, Term x) {
+    return APPLY(graph, OP_CHAIN, term_add(graph, count, constant(more)), reciprocal(graph, x));
+}
+
+static Term hazard(Graph *graph, Term log_density, Term log_tail) {
+    return APPLY(graph, OP_EXP, term_subtract(graph, log_density, log_tail));
+}
+
+// Shapes have no derivative in closed form. Of x and 1 - x, which are passed apart, neither may be
+// moved alone, so theirs must be.
+static Term of_special(Graph *graph, Operation operation, Term *x, unsigned k, Term y) {
+    if ((operation == OP_LOG_POISSON_DENSITY || operation == OP_LOG_GAMMA_DENSITY) && k == 1)
+        return term_add(graph,
+                        count_over(graph, x[0], operation == OP_LOG_GAMMA_DENSITY ? -1 : 0, x[1]),
+                        constant(-1));
+    if ((operation == OP_LOG_GAMMA_P || operation == OP_LOG_GAMMA_Q) && k == 1)
+        return term_multiply(graph, hazard(graph, graph_apply(graph, OP_LOG_GAMMA_DENSITY, x), y),
+                             constant(operation == OP_LOG_GAMMA_P ? 1 : -1));
+    if (operation == OP_LOG_BINOMIAL_DENSITY && k >= 2)
+        return count_over(graph, k == 2 ? x[0] : term_subtract(graph, x[1], x[0]), 0, x[k]);
+    if (operation == OP_LOG_BETA_DENSITY && k >= 2)
+        return count_over(graph, x[k - 2], -1, x[k]);
+    if (operation == OP_LOG_BETA_P && k >= 2)
+        return k == 2 ? hazard(graph, graph_apply(graph, OP_LOG_BETA_DENSITY, x), y) : constant(0);
+    return central_difference(graph, operation, x, k);
+}
+
 Term partial_derivative(Graph *graph, Term result, unsigned k) {
     const Node *node = graph_node(graph, term_node(result));
     Term x[MAX_OPERANDS] = {0};
@@ -79,16 +107,17 @@ Term partial_derivative(Graph *graph, Term result, unsigned k) {
     case OP_ADD: return constant(1);
     case OP_SUBTRACT: return constant(k ? -1 : 1);
     case OP_MULTIPLY:
+    case OP_CHAIN:
     case OP_FMA: return k == 2 ? constant(1) : x[1 - k];
     case OP_DIVIDE: return term_divide(graph, k ? negated(graph, result) : constant(1), x[1]);
     case OP_MIN: return either(graph, APPLY(graph, OP_LESS, x[0], x[1]), k == 0);
     case OP_MAX: return either(graph, APPLY(graph, OP_LESS, x[1], x[0]), k == 0);
     case OP_WHERE: return k ? either(graph, x[0], k == 1) : constant(0);
     case OP_POW:
-        return k ? term_multiply(graph, result, APPLY(graph, OP_LOG, x[0]))
+        return k ? APPLY(graph, OP_CHAIN, result, APPLY(graph, OP_LOG, x[0]))
                  : term_multiply(
                        graph, x[1],
                        APPLY(graph, OP_POW, x[0], term_subtract(graph, x[1], constant(1))));
-    default: return central_difference(graph, node->operation, x, k);
+    default: return of_special(graph, node->operation, x, k, result);
     }
 }

@@ -3,8 +3,9 @@
 
 #include "engine/graph/graph.h"
 
-// Gives each node's plain equal, which is often a node that the graph has already. Loops and effects
-// are changed in place; any other term made before must go through `settled` before it is used.
+// Gives each node's plain equal, which is often a node that the graph has already. Loops and
+// effects are changed in place; any other term made before must go through `settled` before it is
+// used.
 const Term *graph_settle(Graph *graph);
 
 static inline Term settled(const Term *plain, Term term) {

@@ -49,6 +49,7 @@ typedef struct {
     LIST(Control) controls;
     const double *slopes; // of each target on each of its controls, once a pilot has found them
     LIST(Swept) sweep;
+    Sensitivities sensitivities;
     QuantileRequest quantiles;
     uint64_t max_turns;           // of one `while` or random `for` loop
     LIST(const char *) overrides; // in order, as in "--set spot=90"

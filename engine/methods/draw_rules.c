@@ -16,6 +16,7 @@ static bool takes_points(const Study *study, uint64_t rank) {
 
 Term study_uniform(Study *study, uint64_t address, uint64_t rank) {
     Graph *graph = study->tracer->graph;
+    address += study->stream;
     if (!study->shared) {
         study->drew_anew = true;
         address += study->copy ? hash_pair(hash_text("copy"), study->copy) : 0;
@@ -47,7 +48,7 @@ static bool can_invert(Value law) {
 Value study_sample(Study *study, Value law, Place place) {
     Tracer *tracer = study->tracer;
     const bool stratified = study->strata && strata_cover_law(study, law, place);
-    if (!can_invert(law) || !(stratified || takes_points(study, tracer->rank)))
+    if (!can_invert(law) || !(stratified || study->inverts || takes_points(study, tracer->rank)))
         return sample_law(tracer, law, place);
     Value arguments[] = {law, number_value(draw_uniform(tracer, 0, 0))};
     return call_on_law(tracer, "from_unit", arguments, 2, place);
@@ -80,12 +81,16 @@ static void leave_draw(Study *study, Scope outer) {
 static Value rule_for_law(Tracer *tracer, Value law, Place place) {
     Study *study = study_of(tracer);
     const Scope outer = enter_draw(study);
-    study->samplers++;
+    Tracking *tracking = study->samplers++ ? NULL : tracer->tracking;
+    if (tracking) {
+        tracking->first_node = (NodeId)tracer->graph->node_count;
+        tracking->changed = false;
+    }
     const Value drawn =
         study->changes ? changes_sample(study, law, place) : study_sample(study, law, place);
     study->samplers--;
     leave_draw(study, outer);
-    return drawn;
+    return tracking ? differentiable_draw(study, law, drawn, place) : drawn;
 }
 
 static Value draw_motion(Study *study, const Call *call) {

@@ -170,6 +170,8 @@ Value changes_sample(Study *study, Value law, Place place) {
     if (rules_shift(study, rules))
         return shift_law(study, rules, law, place);
     const Changes *changes = study->changes;
+    if (study->tracer->tracking)
+        study->tracer->tracking->changed = true;
     Alternative *alternatives = NEW(study->arena, Alternative, changes->count);
     Value *samples = NEW(study->arena, Value, changes->count);
     for (size_t k = 0; k < changes->count; k++) {

@@ -105,6 +105,19 @@ static Term log_ratio(const Motion *motion, const Term *drifts, const Term *poin
     return ratio;
 }
 
+// Derivatives are those of the model's own law, in which a path moves with its times but not with
+// the tilt.
+static const Term *drifts_to_add(const Motion *motion, Value drifts, Place place) {
+    Tracer *tracer = motion->tracer;
+    for (size_t step = 0; tracer->tracking && step < motion->steps; step++)
+        if (graph_tracks(tracer->graph, motion->times[step]))
+            tracer->tracking->unfit = "the times of a tilted process move with a parameter";
+    return flatten(tracer,
+                   tracer->tracking ? hold_value(tracer, drifts, constant(0), place) : drifts,
+                   place)
+        .items;
+}
+
 Value changes_drift(Study *study, const Call *wiener, Value path) {
     const Changes *changes = study->changes;
     Drift *drift = changes->drift;
@@ -123,7 +136,7 @@ Value changes_drift(Study *study, const Call *wiener, Value path) {
     Value *drifts = NEW(study->arena, Value, changes->count);
     for (size_t k = 0; k < changes->count; k++)
         drifts[k] = array_of(tracer, spread(&motion, drift->tilts[k], place), points.count);
-    add_drift(&motion, flatten(tracer, changes_choose(study, drifts, place), place).items,
+    add_drift(&motion, drifts_to_add(&motion, changes_choose(study, drifts, place), place),
               points.items);
     for (size_t k = 0; k < changes->count; k++)
         add_to_tally(tracer, changes->first_tally + k,

@@ -1,5 +1,6 @@
 #include "engine/methods/importance.h"
 #include "engine/methods/planner.h"
+#include "engine/sensitivity/sensitivity.h"
 #include "engine/tile/program.h"
 
 #include <stdlib.h>
@@ -67,7 +68,6 @@ static void trace_scenarios(Planner *planner) {
         trace_scenario(planner, s);
     if (needs_unswept_scenario(planner))
         trace_scenario(planner, UNSWEPT);
-    study_finish(planner->study);
     planner->weights =
         series_create(planner, "the weight", &(Shape){0}, snippet_place(&job->model, 0));
     for (size_t i = 0; i < planner->scenarios.count * planner->study->design.paths; i++)
@@ -118,12 +118,18 @@ static void make_plan(void *context) {
                        .study = study_create(arena, job, model),
                        .formulas = job_tracer(arena, job, model)};
     trace_scenarios(&planner);
+    Derivatives *derivatives = job->sensitivities.place.source && !job->quantiles.searching
+                                   ? trace_derivatives(&planner)
+                                   : NULL;
+    study_finish(planner.study);
     plan->design = planner.study->design;
     plan->needs_vetting = planner.study->changes && planner.study->changes->needs_vetting;
     if (!job->quantiles.searching)
         plan_estimates(&planner);
     if (job->quantiles.of.count)
         plan_tails(&planner);
+    if (derivatives)
+        plan_derivatives(&planner, derivatives);
     emit_columns(&planner);
     list_pairs(plan);
     check_size_of_sums(plan);

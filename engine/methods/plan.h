@@ -38,6 +38,13 @@ typedef struct {
     size_t mean, square;
 } Crude;
 
+// How a finite difference was taken.
+typedef struct {
+    double step; // 0 for any other target
+    size_t parameter;
+    size_t base; // the column that it is a difference of
+} Difference;
+
 // One reported number: the mean of a column, or a smooth function of the means of several.
 typedef struct {
     const char *label;
@@ -50,6 +57,8 @@ typedef struct {
     size_t weights;  // of the replications that count towards it; or NO_COLUMN
     Crude crude[2];  // what crude sampling would add up
     size_t crude_count;
+    Difference difference;
+    size_t bias; // the column whose mean estimates it; or NO_COLUMN
 } Target;
 
 // The target's columns, followed by those of its controls.
@@ -76,6 +85,7 @@ typedef struct {
     LIST(Target) targets;
     LIST(Quantity) quantities;
     struct Tails *tails;           // NULL unless the job wants quantiles
+    bool *stepped;                 // by parameter: it needs a step, which a pilot chooses; or NULL
     bool needs_vetting;            // of the proposals' supports, by a pilot
     LIST(const Source *) included; // by `use`
     LIST(const char *) warnings;   // known before the run

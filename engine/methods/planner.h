@@ -67,6 +67,9 @@ void emit_columns(Planner *planner);
 // targets.c
 // Under a sweep the shape gets a leading axis.
 void add_quantity(Planner *planner, const char *name, const Shape *shape, Place place);
+Target *add_target(Planner *planner, const size_t *columns, size_t count); // to the last quantity
+void add_formula(Planner *planner, Term term, size_t scenario, size_t other_scenario, Place place);
+Term input_of(Planner *planner, Cell cell);  // the plain mean, in the formulas' graph
 Term mean_term(Planner *planner, Cell cell); // in the formulas' graph
 void plan_series(Planner *planner, Series *series);
 void plan_formulas(Planner *planner, const char *name, const Shape *shape, const Term *terms,

@@ -15,7 +15,7 @@ size_t scenario_count(const Job *job) {
     return count;
 }
 
-static Parameter parameter_in(const Job *job, size_t parameter, size_t scenario) {
+Parameter scenario_parameter(const Job *job, size_t parameter, size_t scenario) {
     Parameter found = job->params.items[parameter];
     for (size_t i = job->sweep.count; scenario != UNSWEPT && i-- > 0;) {
         const Swept *swept = &job->sweep.items[i];
@@ -44,7 +44,7 @@ Frame *scenario_params(Tracer *tracer, const Job *job, size_t scenario) {
         names_add(tracer->arena, &names, job->params.items[i].name);
     Frame *frame = frame_of_names(tracer, &names, NULL);
     for (size_t i = 0; i < job->params.count; i++) {
-        const Parameter parameter = parameter_in(job, i, scenario);
+        const Parameter parameter = scenario_parameter(job, i, scenario);
         frame->variables[i] = numbers_value(tracer, &parameter.shape, parameter.values);
     }
     return frame;
@@ -67,7 +67,8 @@ static const char *spell_numbers(Arena *arena, const Parameter *parameter) {
 const char *scenario_label(Arena *arena, const Job *job, size_t scenario) {
     const char *label = "";
     for (size_t i = 0; i < job->sweep.count; i++) {
-        const Parameter parameter = parameter_in(job, job->sweep.items[i].parameter, scenario);
+        const Parameter parameter =
+            scenario_parameter(job, job->sweep.items[i].parameter, scenario);
         label = arena_format(arena, "%s%s%s = %s", label, i ? ", " : "", parameter.name,
                              spell_numbers(arena, &parameter));
     }

@@ -12,6 +12,7 @@ size_t scenario_count(const Job *job);
 // Stands for the job's own `params`, whatever it sweeps.
 #define UNSWEPT SIZE_MAX
 
+Parameter scenario_parameter(const Job *job, size_t parameter, size_t scenario);
 Frame *scenario_params(Tracer *tracer, const Job *job, size_t scenario);
 
 // As in "strike = 90, vol = 0.2".

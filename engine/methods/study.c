@@ -19,7 +19,7 @@ static Study *begin(Arena *arena, const Job *job, const Model *model) {
                      .tracer = job_tracer(arena, job, model),
                      .design = design_of(arena, job)};
     study->tracer->paths = path_rule(&job->sampling);
-    if (reduces_variance(job))
+    if (job->sensitivities.place.source || reduces_variance(job))
         study->tracer->rules = &study->rules;
     const Snippets *reuse = &job->sampling.split.reuse;
     for (size_t i = 0; i < reuse->count; i++) {
@@ -104,10 +104,12 @@ void study_record(Study *study, const char *label, double number) {
 static Path finish_path(Study *study, size_t first_statement) {
     Tracer *tracer = study->tracer;
     run_statements(study, first_statement, study->frame->definition->body.count);
-    Term log_weight = tracer->tallies.items[0];
+    Term log_weight = tracer->tallies.items[TALLY_OF_FACTORS];
     if (study->changes)
         log_weight = term_add(tracer->graph, log_weight, changes_log_weight(study));
-    return (Path){study->frame, log_weight};
+    return (Path){study->frame, log_weight,
+                  term_add(tracer->graph, tracer->tallies.items[TALLY_OF_FACTORS],
+                           tracer->tallies.items[TALLY_OF_SCORES])};
 }
 
 static void trace_copies(Study *study, Frame *params, Path *paths) {

@@ -11,6 +11,7 @@
 typedef struct {
     Frame *variables; // at the end
     Term log_weight;
+    Term log_density; // the part that derivatives see: of observe, factor and scored draws
 } Path;
 
 typedef struct {
@@ -39,9 +40,11 @@ typedef struct Study {
     Frame *frame;
     size_t copy;
     bool mirrored;
-    bool shared;     // the running draw is reused by all copies
-    bool drew_anew;  // one that is not
-    size_t samplers; // of laws that are running
+    uint64_t stream;  // added to every address
+    unsigned inverts; // above 0 while every law is sampled by inversion
+    bool shared;      // the running draw is reused by all copies
+    bool drew_anew;   // one that is not
+    size_t samplers;  // of laws that are running
 } Study;
 
 Study *study_create(Arena *arena, const Job *job, const Model *model);
@@ -68,6 +71,9 @@ Value study_sample(Study *study, Value law, Place place);
 
 // How many of the table's rising values are below x.
 Term count_below(Graph *graph, const Table *table, Term x);
+
+// differentiable_draw.c: has what was drawn depend on the law's arguments as it should.
+Value differentiable_draw(Study *study, Value law, Value drawn, Place place);
 
 // points.c
 Term point_uniform(Study *study, uint64_t address, uint64_t rank);

@@ -22,7 +22,7 @@ void add_quantity(Planner *planner, const char *name, const Shape *shape, Place 
     PUSH(planner->arena, plan->quantities, (Quantity){name, whole, plan->targets.count});
 }
 
-static Target *add_target(Planner *planner, const size_t *columns, size_t count) {
+Target *add_target(Planner *planner, const size_t *columns, size_t count) {
     Plan *plan = planner->plan;
     const Quantity *quantity = &plan->quantities.items[plan->quantities.count - 1];
     const Target target = {.label = element_label(planner->arena, quantity->name, &quantity->shape,
@@ -30,12 +30,13 @@ static Target *add_target(Planner *planner, const size_t *columns, size_t count)
                            .columns = arena_copy(planner->arena, columns, count, sizeof *columns),
                            .column_count = count,
                            .residual = NO_COLUMN,
-                           .weights = NO_COLUMN};
+                           .weights = NO_COLUMN,
+                           .bias = NO_COLUMN};
     PUSH(planner->arena, plan->targets, target);
     return &plan->targets.items[plan->targets.count - 1];
 }
 
-static Term input_of(Planner *planner, Cell cell) {
+Term input_of(Planner *planner, Cell cell) {
     const Series *series = cell.series;
     return graph_input(planner->formulas->graph,
                        series->first_input + cell.scenario * series->count + cell.element);
@@ -55,7 +56,7 @@ Term mean_term(Planner *planner, Cell cell) {
                        input_of(planner, (Cell){planner->weights, cell.scenario, 0}));
 }
 
-static void add_formula(Planner *planner, Term term, size_t scenario, size_t other, Place place) {
+void add_formula(Planner *planner, Term term, size_t scenario, size_t other, Place place) {
     const Formula *formula = formula_create(planner->formulas->graph, term);
     if (!formula)
         refuse(planner->arena, place,

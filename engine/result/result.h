@@ -10,6 +10,7 @@
     ROW(STDERR, "stderr")                                                                          \
     ROW(LOW, "low")                                                                                \
     ROW(HIGH, "high")                                                                              \
+    ROW(BIAS, "bias")                                                                              \
     ROW(LOG10, "log10")                                                                            \
     ROW(REL_STDERR, "rel_stderr")                                                                  \
     ROW(ESS, "ess")                                                                                \

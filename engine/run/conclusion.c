@@ -51,6 +51,9 @@ static void add_estimate(const Monitor *monitor, const Quantity *quantity,
             set_field(arena, &estimate, field, i,
                       times_power_of_two(scaled[field], finding->exponent));
         describe_weights(monitor, &estimate, i, target, finding);
+        if (target->bias != NO_COLUMN)
+            set_field(arena, &estimate, FIELD_BIAS, i,
+                      finding_unscaled(monitor->estimator->summary.means[target->bias]).value);
         if (target->crude_count)
             set_field(arena, &estimate, FIELD_VARIANCE_RATIO, i,
                       estimator_variance_ratio(monitor->estimator, target, finding));

@@ -32,8 +32,10 @@ static Job *probing_job(Pilots *pilots, const bool *stepped, const double *spans
     Job *variant = arena_copy(&pilots->arena, &pilots->job, 1, sizeof(Job));
     variant->sampling = (Sampling){0};
     variant->controls.count = 0;
-    variant->sensitivities = (Sensitivities){
-        .place = variant->sensitivities.place, .method = METHOD_FD, .spans = spans, .probing = true};
+    variant->sensitivities = (Sensitivities){.place = variant->sensitivities.place,
+                                             .method = METHOD_FD,
+                                             .spans = spans,
+                                             .probing = true};
     for (size_t k = 0; k < variant->params.count; k++)
         if (stepped[k])
             PUSH(&pilots->arena, variant->sensitivities.wrt, k);

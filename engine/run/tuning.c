@@ -51,6 +51,8 @@ static void tune(void *context) {
         tune_importance(pilots);
     if (plan->needs_vetting)
         vet_proposals(pilots);
+    if (plan->stepped)
+        tune_steps(pilots, plan->stepped);
     if (sampling->split.place.source && !sampling->split.copies)
         tune_copies(pilots);
     if (sampling->stratify.variable.text && sampling->stratify.allocation != ALLOCATION_POST)

@@ -7,6 +7,9 @@
 // from the plan's. False, with `error` set, if a pilot shows that the job must be refused.
 bool tune_job(Pilots *pilots, const Plan *plan, Error *error);
 
+// tune_steps.c
+void tune_steps(Pilots *pilots, const bool *stepped);
+
 // tune_copies.c
 void tune_copies(Pilots *pilots);
 

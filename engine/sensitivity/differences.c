@@ -42,8 +42,8 @@ Slope *values_at(const Differ *differ, const Whereabouts *at, const void *contex
     for (size_t p = 0; p < study->design.paths; p++)
         for (size_t i = 0; i < differ->output_count; i++)
             PUSH(study->arena, values[i].value,
-                 (Share){1 / (double)study->design.paths, sample.outputs[p * differ->output_count + i],
-                         sample.paths[p].log_weight});
+                 (Share){1 / (double)study->design.paths,
+                         sample.outputs[p * differ->output_count + i], sample.paths[p].log_weight});
     return values;
 }
 
@@ -70,12 +70,13 @@ static const Slope *slopes_after(Line *line, int steps) {
 static void add_scaled(Arena *arena, Blend *sum, const Blend *blend, double factor) {
     for (size_t i = 0; i < blend->count; i++)
         PUSH(arena, *sum,
-             (Share){blend->items[i].factor * factor, blend->items[i].value, blend->items[i].log_weight});
+             (Share){blend->items[i].factor * factor, blend->items[i].value,
+                     blend->items[i].log_weight});
 }
 
 // Adds factor times the stencil at `stretch` steps to each slope's value, or to its bias.
-static void add_stencil(Line *line, const Stencil *stencil, int stretch, double factor, bool to_bias,
-                        Slope *sums) {
+static void add_stencil(Line *line, const Stencil *stencil, int stretch, double factor,
+                        bool to_bias, Slope *sums) {
     Arena *arena = line->differ->planner->arena;
     for (size_t k = 0; k < COUNT_OF(stencil->pairs) && stencil->pairs[k].weight != 0; k++) {
         const double weight = factor * stencil->pairs[k].weight / (stretch * line->step);

@@ -33,14 +33,15 @@ Sample sample_at(const Differ *differ, Frame *params) {
                            NEW(study->arena, Term, (study->design.paths * differ->output_count))};
     for (size_t p = 0; p < study->design.paths; p++) {
         Term *outputs = sample.outputs + p * differ->output_count;
-        outputs[differ->output_count - 1] = constant(1);
+        outputs[differ->output_count - 1] = constant(1); // overwritten, unless self-normalised
         for (size_t i = 0; i < job->estimate.count; i++) {
             const Place place = snippet_place(&job->estimate.items[i], 0);
             const Value value =
                 trace_expression(study->tracer, differ->expressions[i], sample.paths[p].variables);
             const Terms terms = flatten(study->tracer, value, place);
             if (terms.count != differ->first_output[i + 1] - differ->first_output[i])
-                refuse(study->arena, place, "its size changes with a parameter, so it has no derivative");
+                refuse(study->arena, place,
+                       "its size changes with a parameter, so it has no derivative");
             memcpy(outputs + differ->first_output[i], terms.items, terms.count * sizeof(Term));
         }
     }
@@ -53,8 +54,8 @@ typedef struct {
     size_t width; // elements in all
 } Grid;
 
-static void add_differences(const Differ *differ, const Whereabouts *at, Shift along, const Grid *grid,
-                            size_t column) {
+static void add_differences(const Differ *differ, const Whereabouts *at, Shift along,
+                            const Grid *grid, size_t column) {
     bool wanted = false;
     bool rough = differ->asked->independent;
     for (size_t i = 0; i < differ->output_count; i++) {
@@ -64,8 +65,8 @@ static void add_differences(const Differ *differ, const Whereabouts *at, Shift a
     }
     if (!wanted)
         return;
-    const Slope *found =
-        difference(differ, at, along, rough || at->shift_count, values_at, NULL, differ->output_count);
+    const Slope *found = difference(differ, at, along, rough || at->shift_count, values_at, NULL,
+                                    differ->output_count);
     for (size_t i = 0; i < differ->output_count; i++)
         if (grid->slopes[i * grid->width + column].method == METHOD_AUTO)
             grid->slopes[i * grid->width + column] = found[i];
@@ -79,7 +80,8 @@ static bool any_left(const Grid *grid, size_t outputs) {
 }
 
 // Pathwise derivatives have the least variance, scores no bias, and differences always work.
-Slope *slopes_at(const Differ *differ, const Whereabouts *at, const size_t *parameters, size_t count) {
+Slope *slopes_at(const Differ *differ, const Whereabouts *at, const size_t *parameters,
+                 size_t count) {
     Arena *arena = differ->planner->arena;
     const SensitivityMethod method = differ->asked->method;
     Grid grid = {0};

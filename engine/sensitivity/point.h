@@ -45,11 +45,12 @@ size_t parameter_size(const Differ *differ, size_t parameter, const Whereabouts 
 size_t estimate_of_output(const Differ *differ, size_t output);
 
 // Slopes for the listed parameters: [output][element], over all their elements in a row.
-Slope *slopes_at(const Differ *differ, const Whereabouts *at, const size_t *parameters, size_t count);
+Slope *slopes_at(const Differ *differ, const Whereabouts *at, const size_t *parameters,
+                 size_t count);
 
 // tracked.c: fills in the slopes that have no method yet, where this one is sound or was asked for.
-void try_tracked(const Differ *differ, const Whereabouts *at, const size_t *parameters, size_t count,
-                 SensitivityMethod method, Slope *slopes, bool *jumps);
+void try_tracked(const Differ *differ, const Whereabouts *at, const size_t *parameters,
+                 size_t count, SensitivityMethod method, Slope *slopes, bool *jumps);
 
 // differences.c
 typedef Slope *Evaluate(const Differ *differ, const Whereabouts *at, const void *context);

@@ -24,7 +24,8 @@ static Differ differ_of(Planner *planner) {
                      NEW(planner->arena, size_t, count + 1), 0};
     for (size_t i = 0; i < count; i++) {
         differ.expressions[i] = parse_expression(planner->arena, &job->estimate.items[i]);
-        differ.first_output[i + 1] = differ.first_output[i] + series_of(planner, &job->estimate.items[i])->count;
+        differ.first_output[i + 1] =
+            differ.first_output[i] + series_of(planner, &job->estimate.items[i])->count;
     }
     differ.output_count = differ.first_output[count] + planner->study->design.normalised;
     return differ;
@@ -36,7 +37,8 @@ static void refuse_unsound(const Planner *planner) {
     if (!job->estimate.count)
         reason = "sensitivities are of the variables under 'estimate', and there are none";
     else if (job->sampling.stratify.variable.text)
-        reason = "the probabilities of a variable's strata move with the parameters; stratify a draw";
+        reason =
+            "the probabilities of a variable's strata move with the parameters; stratify a draw";
     else if (job->sensitivities.second.count && planner->study->design.normalised)
         reason = "self-normalised estimates have first derivatives only";
     if (reason)
@@ -59,7 +61,8 @@ static void add_family(Derivatives *derivatives, const size_t *parameters, size_
         family.parameters[k] = parameters[k];
         extend_shape(planner, &family.shape, &parameter.shape);
     }
-    const size_t count = planner->shown * derivatives->differ.output_count * shape_count(&family.shape);
+    const size_t count =
+        planner->shown * derivatives->differ.output_count * shape_count(&family.shape);
     if (count > 100000)
         refuse(planner->arena, planner->plan->job->sensitivities.place,
                "too many derivatives: the limit is 100,000");
@@ -68,22 +71,27 @@ static void add_family(Derivatives *derivatives, const size_t *parameters, size_
 }
 
 static Slope *row_of(const Differ *differ, const Family *family, size_t scenario, size_t output) {
-    return family->slopes + (scenario * differ->output_count + output) * shape_count(&family->shape);
+    return family->slopes +
+           (scenario * differ->output_count + output) * shape_count(&family->shape);
 }
 
 static void find_first(Derivatives *derivatives, size_t scenario) {
     const Differ *differ = &derivatives->differ;
     const size_t count = differ->asked->wrt.count;
-    const Slope *slope = slopes_at(differ, &(Whereabouts){.scenario = scenario}, differ->asked->wrt.items, count);
+    const Slope *slope =
+        slopes_at(differ, &(Whereabouts){.scenario = scenario}, differ->asked->wrt.items, count);
     for (size_t output = 0; output < differ->output_count; output++) {
-        for (const Family *family = derivatives->families.items; family < derivatives->families.items + count; family++) {
-            memcpy(row_of(differ, family, scenario, output), slope, shape_count(&family->shape) * sizeof *slope);
+        for (const Family *family = derivatives->families.items;
+             family < derivatives->families.items + count; family++) {
+            memcpy(row_of(differ, family, scenario, output), slope,
+                   shape_count(&family->shape) * sizeof *slope);
             slope += shape_count(&family->shape);
         }
     }
 }
 
-static Slope *first_derivatives_at(const Differ *differ, const Whereabouts *at, const void *parameter) {
+static Slope *first_derivatives_at(const Differ *differ, const Whereabouts *at,
+                                   const void *parameter) {
     return slopes_at(differ, at, parameter, 1);
 }
 
@@ -132,12 +140,14 @@ static void add_slope(const Derivatives *derivatives, const Slope *slope, Differ
                       const char *name) {
     Planner *planner = derivatives->differ.planner;
     const Design *design = &planner->study->design;
-    Target *target = add_target(planner, &(size_t){column_of_blend(derivatives, slope->value, name)}, 1);
+    Target *target =
+        add_target(planner, &(size_t){column_of_blend(derivatives, slope->value, name)}, 1);
     target->difference = difference;
     if (slope->bias.count)
         target->bias = column_of_blend(derivatives, slope->bias, target->label);
     // Regressing on the score, whose mean is 0, subtracts the best baseline from the output.
-    if (slope->score.count && (design->groups != GROUPS_RANDOMIZATIONS || design->group_count >= 8)) {
+    if (slope->score.count &&
+        (design->groups != GROUPS_RANDOMIZATIONS || design->group_count >= 8)) {
         const char *label = arena_format(planner->arena, "the score of %s", target->label);
         const KnownMean score = {column_of_blend(derivatives, slope->score, label), 0};
         PUSH(planner->arena, target->controls, score);
@@ -147,7 +157,8 @@ static void add_slope(const Derivatives *derivatives, const Slope *slope, Differ
 static Term input_for(const Derivatives *derivatives, const Slope *slope, size_t scenario,
                       const char *name) {
     Planner *planner = derivatives->differ.planner;
-    Series *series = series_create(planner, name, &(Shape){0}, planner->plan->job->sensitivities.place);
+    Series *series =
+        series_create(planner, name, &(Shape){0}, planner->plan->job->sensitivities.place);
     Blend copy = slope->value;
     copy.items = arena_copy(planner->arena, copy.items, copy.count, sizeof(Share));
     const size_t weights = column_of(planner, (Cell){planner->weights, scenario, 0});
@@ -158,8 +169,8 @@ static Term input_for(const Derivatives *derivatives, const Slope *slope, size_t
 }
 
 // (E wY / E w)' = ((E wY)' - (E wY / E w) (E w)') / E w
-static void add_normalised(const Derivatives *derivatives, const Slope *slope, const Slope *of_weight,
-                           Cell cell, const char *name) {
+static void add_normalised(const Derivatives *derivatives, const Slope *slope,
+                           const Slope *of_weight, Cell cell, const char *name) {
     Planner *planner = derivatives->differ.planner;
     Graph *graph = planner->formulas->graph;
     const Term own = input_for(derivatives, slope, cell.scenario, name);
@@ -172,7 +183,8 @@ static void add_normalised(const Derivatives *derivatives, const Slope *slope, c
 
 static void note_methods(Planner *planner, const char *name, const Family *family, unsigned methods,
                          double step) {
-    static const char *const NAMES[] = {[METHOD_IPA] = "ipa", [METHOD_LR] = "lr", [METHOD_FD] = "fd"};
+    static const char *const NAMES[] = {
+        [METHOD_IPA] = "ipa", [METHOD_LR] = "lr", [METHOD_FD] = "fd"};
     const char *list = "";
     for (unsigned method = METHOD_IPA; method <= METHOD_FD; method++)
         if (methods >> method & 1U)
@@ -181,7 +193,8 @@ static void note_methods(Planner *planner, const char *name, const Family *famil
         list = arena_format(planner->arena, "a difference of %s", list);
     if (step > 0)
         list = arena_format(planner->arena, "%s, with a step of %.3g", list, step);
-    PUSH(planner->arena, planner->study->notes, arena_format(planner->arena, "%s: by %s", name, list));
+    PUSH(planner->arena, planner->study->notes,
+         arena_format(planner->arena, "%s: by %s", name, list));
 }
 
 static const char *name_of(const Planner *planner, const Series *series, const Family *family) {
@@ -205,13 +218,19 @@ static void plan_family(const Derivatives *derivatives, size_t estimate, const F
     const size_t width = shape_count(&family->shape);
     for (size_t i = 0; i < planner->shown * series->count * width; i++) {
         const Cell cell = {series, i / width / series->count, i / width % series->count};
-        const Slope *slope = &row_of(differ, family, cell.scenario, differ->first_output[estimate] + cell.element)[i % width];
+        const Slope *slope = &row_of(differ, family, cell.scenario,
+                                     differ->first_output[estimate] + cell.element)[i % width];
         methods |= 1U << slope->method;
         step = fmax(step, slope->step);
         if (planner->study->design.normalised)
-            add_normalised(derivatives, slope, &row_of(differ, family, cell.scenario, differ->output_count - 1)[i % width], cell, name);
+            add_normalised(
+                derivatives, slope,
+                &row_of(differ, family, cell.scenario, differ->output_count - 1)[i % width], cell,
+                name);
         else
-            add_slope(derivatives, slope, (Difference){slope->step, family->parameters[0], column_of(planner, cell)}, name);
+            add_slope(derivatives, slope,
+                      (Difference){slope->step, family->parameters[0], column_of(planner, cell)},
+                      name);
     }
     note_methods(planner, name, family, methods, step);
 }

@@ -10,6 +10,3 @@ Derivatives *trace_derivatives(Planner *planner);
 
 // After the estimates are planned.
 void plan_derivatives(Planner *planner, Derivatives *derivatives);
-
-// draws.c: how a draw from a law depends on the law's arguments. `drawn` is what was sampled.
-Value differentiable_draw(Study *study, Value law, Value drawn, Place place);

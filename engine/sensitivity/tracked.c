@@ -52,7 +52,8 @@ static void trace_tracked(Tracked *tracked, Frame *params) {
     tracked->unfit = tracking.unfit;
     for (size_t p = 0; p < study->design.paths; p++) {
         for (size_t i = 0; i < differ->output_count; i++)
-            PUSH(study->arena, tracked->outputs, tracked->sample.outputs[p * differ->output_count + i]);
+            PUSH(study->arena, tracked->outputs,
+                 tracked->sample.outputs[p * differ->output_count + i]);
         PUSH(study->arena, tracked->outputs, tracked->sample.paths[p].log_density);
         PUSH(study->arena, tracked->outputs, tracked->sample.paths[p].log_weight);
     }
@@ -76,7 +77,8 @@ static bool is_said_continuous(const Differ *differ, size_t output) {
     const Job *job = differ->planner->plan->job;
     const size_t estimate = estimate_of_output(differ, output);
     for (size_t i = 0; estimate < job->estimate.count && i < differ->asked->continuous.count; i++)
-        if (strcmp(differ->asked->continuous.items[i].text, job->estimate.items[estimate].text) == 0)
+        if (strcmp(differ->asked->continuous.items[i].text, job->estimate.items[estimate].text) ==
+            0)
             return true;
     return false;
 }
@@ -94,18 +96,22 @@ static bool jumps_in(const Tracked *tracked, size_t output, size_t input) {
     return found && !is_said_continuous(tracked->differ, output);
 }
 
-static _Noreturn void refuse_method(const Tracked *tracked, size_t output, size_t input, bool moving) {
+static _Noreturn void refuse_method(const Tracked *tracked, size_t output, size_t input,
+                                    bool moving) {
     const Differ *differ = tracked->differ;
     const Job *job = differ->planner->plan->job;
     Arena *arena = differ->planner->arena;
     const size_t estimate = estimate_of_output(differ, output);
-    const char *name = estimate < job->estimate.count ? job->estimate.items[estimate].text : "the weight";
+    const char *name =
+        estimate < job->estimate.count ? job->estimate.items[estimate].text : "the weight";
     const char *parameter = job->params.items[tracked->owners.items[input]].name;
     const char *method = tracked->method == METHOD_LR ? "lr" : "ipa";
     if (tracked->unfit || moving)
-        refuse(arena, differ->asked->method_place, "`%s` would be wrong, as %s; use `auto` or `fd`", method,
-               tracked->unfit ? tracked->unfit
-                              : arena_format(arena, "the support of a law moves with '%s'", parameter));
+        refuse(arena, differ->asked->method_place, "`%s` would be wrong, as %s; use `auto` or `fd`",
+               method,
+               tracked->unfit
+                   ? tracked->unfit
+                   : arena_format(arena, "the support of a law moves with '%s'", parameter));
     refuse(arena, differ->asked->method_place,
            "'%s' jumps as '%s' moves (at a comparison, a discrete draw, an index or the end of a "
            "loop), and `%s` would miss the jumps; use `auto` or `fd`, or, if it is in fact "
@@ -136,8 +142,9 @@ static bool choose(const Tracked *tracked, Slope *slopes, bool *jumps, bool *cho
 static const Term *derivatives_of_path(const Tracked *tracked, size_t path, const bool *chosen) {
     const Differ *differ = tracked->differ;
     const size_t count = differ->output_count + 1;
-    Term *outputs = arena_copy(differ->planner->arena, tracked->outputs.items + path * row_length(tracked),
-                               count, sizeof(Term));
+    Term *outputs =
+        arena_copy(differ->planner->arena, tracked->outputs.items + path * row_length(tracked),
+                   count, sizeof(Term));
     for (size_t i = 0; i < differ->output_count; i++)
         if (!memchr(chosen + i * tracked->inputs.count, true, tracked->inputs.count))
             outputs[i] = constant(0);
@@ -160,7 +167,8 @@ static void add_path(const Tracked *tracked, size_t path, const bool *chosen, Sl
         const Term slope = term_value(score) == 0
                                ? derivatives[k]
                                : APPLY(study->tracer->graph, OP_CHAIN, y, score, derivatives[k]);
-        const Term log_weight = term_value(slope) == 0 ? slope : tracked->sample.paths[path].log_weight;
+        const Term log_weight =
+            term_value(slope) == 0 ? slope : tracked->sample.paths[path].log_weight;
         slopes[k].method = tracked->method;
         PUSH(study->arena, slopes[k].value, (Share){share, slope, log_weight});
         if (!study->design.weighted && term_value(score) != 0)
@@ -168,8 +176,8 @@ static void add_path(const Tracked *tracked, size_t path, const bool *chosen, Sl
     }
 }
 
-void try_tracked(const Differ *differ, const Whereabouts *at, const size_t *parameters, size_t count,
-                 SensitivityMethod method, Slope *slopes, bool *jumps) {
+void try_tracked(const Differ *differ, const Whereabouts *at, const size_t *parameters,
+                 size_t count, SensitivityMethod method, Slope *slopes, bool *jumps) {
     Study *study = differ->planner->study;
     Tracked tracked = {.differ = differ, .method = method};
     trace_tracked(&tracked, track_parameters(&tracked, at, parameters, count));

@@ -127,6 +127,17 @@ static Doubt doubt_of_weights(const Estimator *estimator, size_t column, Doubt d
     return uneven ? DOUBT_FEW_WEIGHTS : doubt;
 }
 
+// A bias that stands clear of its own noise widens the interval.
+static void allow_for_bias(Finding *finding, const Finding *bias) {
+    const double size = times_power_of_two(fabs(bias->value), bias->exponent - finding->exponent);
+    if (!(fabs(bias->value) > 3.5 * bias->standard_error))
+        return;
+    finding->rounding += size;
+    if (finding->doubt == DOUBT_NONE &&
+        size > fmax(finding->standard_error / 2, 1e-6 * fabs(finding->value)))
+        finding->doubt = DOUBT_STEP_BIAS;
+}
+
 Finding estimator_find(Estimator *estimator, const Target *target) {
     gather_inputs(estimator, target);
     if (target->controls.count)
@@ -134,6 +145,8 @@ Finding estimator_find(Estimator *estimator, const Target *target) {
     Finding finding = target->formula     ? find_formula(estimator, target)
                       : target->logarithm ? logarithm_of(estimator->inputs.findings[0])
                                           : estimator->inputs.findings[0];
+    if (target->bias != NO_COLUMN)
+        allow_for_bias(&finding, &estimator->summary.means[target->bias]);
     if (target->weights != NO_COLUMN)
         finding.doubt = doubt_of_weights(estimator, target->weights, finding.doubt);
     return finding;

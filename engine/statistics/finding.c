@@ -52,5 +52,6 @@ Interval finding_interval(const Finding *finding, Confidence confidence) {
 }
 
 bool finding_is_settled(const Finding *finding) {
-    return finding->doubt == DOUBT_NONE || finding->doubt == DOUBT_CANCELLED;
+    return finding->doubt == DOUBT_NONE || finding->doubt == DOUBT_CANCELLED ||
+           finding->doubt == DOUBT_STEP_BIAS;
 }

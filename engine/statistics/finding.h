@@ -25,6 +25,7 @@ typedef enum {
     DOUBT_NO_EXCESS,
     DOUBT_ONE_DOMINATES,
     DOUBT_ABOVE_STOP,
+    DOUBT_STEP_BIAS,
     DOUBT_CANCELLED, // the error is an upper bound
     DOUBT_COUNT
 } Doubt;

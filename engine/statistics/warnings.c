@@ -47,6 +47,8 @@ static const char *const EXPLANATIONS[DOUBT_COUNT] = {
         "heavy or too thinly sampled, and the true value may be far larger, or infinite",
     [DOUBT_ABOVE_STOP] = "the error is more than 'stop' asks for, whose rules test only what is "
                          "under 'estimate' and 'derive'",
+    [DOUBT_STEP_BIAS] = "the bias of the finite difference is not small beside its error, and the "
+                        "interval is widened by it; give a smaller 'step'",
     [DOUBT_CANCELLED] = "the errors of the means cancel to within rounding, so the error shown is "
                         "an upper bound",
 };

@@ -216,7 +216,7 @@ static uint64_t effort_of(const Code *code) {
             effort += instruction->kind == NODE_NORMAL ? 20
                       : instruction->kind < NODE_CHECK ? 8
                                                        : 1;
-        else if (operation > OP_WHERE_LESS_EQUAL)
+        else if ((int)operation >= FIRST_SPECIAL_OPERATION)
             effort += 2000;
         else if (operation == OP_EXP_FMA || (operation >= OP_EXP && operation <= OP_INVERSE_NORMAL))
             effort += 12;

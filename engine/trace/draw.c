@@ -70,7 +70,15 @@ static Value draw_once(Tracer *tracer, const Origin *origin) {
     const Value value =
         origin->call ? (tracer->rules ? tracer->rules->call : make_call)(tracer, origin->call)
                      : origin->laws;
-    return is_laws(value) ? sample(tracer, value, origin->place) : value;
+    if (!is_laws(value))
+        return value;
+    if (!origin->call)
+        return sample(tracer, value, origin->place);
+    // The def's own draws must not share an address with those of the law that it gives.
+    const uint64_t outer = enter_address(tracer, hash_text("law"));
+    const Value drawn = sample(tracer, value, origin->place);
+    leave_address(tracer, outer);
+    return drawn;
 }
 
 static Value first_result(Value value) {

@@ -100,7 +100,7 @@ static void weigh(Tracer *tracer, Value logs, Place place) {
     Term sum = constant(0);
     for (size_t i = 0; i < terms.count; i++)
         sum = term_add(tracer->graph, sum, terms.items[i]);
-    add_to_tally(tracer, 0, sum);
+    add_to_tally(tracer, TALLY_OF_FACTORS, sum);
     tracer->weighs = true;
 }
 
@@ -125,7 +125,10 @@ static void run_statement(Tracer *tracer, const Statement *statement) {
     case STATEMENT_WHILE: run_loop_statement(tracer, statement); break;
     case STATEMENT_RETURN: run_return(tracer, statement); break;
     case STATEMENT_REQUIRE: run_require(tracer, statement); break;
-    case STATEMENT_WARN: names_add(tracer->arena, &tracer->warnings, statement->text); break;
+    case STATEMENT_WARN:
+        if (!tracer->tracking)
+            names_add(tracer->arena, &tracer->warnings, statement->text);
+        break;
     case STATEMENT_OBSERVE: run_observe(tracer, statement); break;
     case STATEMENT_FACTOR:
         weigh(tracer, evaluate(tracer, statement->value), statement->place);

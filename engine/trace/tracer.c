@@ -14,7 +14,8 @@ Tracer *tracer_create(Graph *graph, const Model *model, uint64_t max_turns) {
                        .model = model,
                        .mask = constant(1),
                        .max_turns = max_turns};
-    PUSH(tracer->arena, tracer->tallies, constant(0));
+    for (size_t k = 0; k < FIXED_TALLIES; k++)
+        PUSH(tracer->arena, tracer->tallies, constant(0));
     return tracer;
 }
 
@@ -127,6 +128,11 @@ static bool is_sure_to_run(const Tracer *tracer) {
 void demand(Tracer *tracer, Term condition, Check check, Term shown) {
     if (fabs(term_value(condition)) > 0 || term_truth(tracer->graph, tracer->mask) == TRUTH_NEVER)
         return;
+    if (tracer->tracking && tracer->tracking->asking) {
+        if (is_constant(condition))
+            tracer->tracking->unfit = blame(tracer, check).message;
+        return;
+    }
     if (is_constant(condition) && is_sure_to_run(tracer)) {
         if (check.shown && is_constant(shown))
             trace_refuse(tracer, check.place, "%s (%s is %.15g)", check.message, check.shown,
@@ -144,6 +150,8 @@ void demand_not_nan(Tracer *tracer, Term condition, Place place) {
 
 void add_to_tally(Tracer *tracer, size_t tally, Term term) {
     Term *sum = &tracer->tallies.items[tally];
+    if (tracer->tracking && tally >= FIXED_TALLIES) // a proposal's weight is never differentiated
+        term = graph_hold(tracer->graph, term, constant(0));
     *sum =
         term_add(tracer->graph, *sum, term_where(tracer->graph, tracer->mask, term, constant(0)));
 }

@@ -27,14 +27,28 @@ typedef struct {
 
 typedef enum { PATH_WALK, PATH_BRIDGE, PATH_COMPONENTS } PathRule;
 
+// Of a trace whose parameters are nodes, to be differentiated.
+typedef struct {
+    bool scores;       // draws are held, and their log densities summed
+    Terms ends;        // of the supports of those laws, where they are not constants
+    const char *unfit; // why the derivatives would be wrong, or NULL
+    unsigned asking;   // above 0 while the engine itself calls a law's member
+    // Of the draw that is running:
+    NodeId first_node;
+    bool changed; // by importance sampling
+} Tracking;
+
+// Methods add tallies of their own after these.
+enum { TALLY_OF_FACTORS, TALLY_OF_SCORES, FIXED_TALLIES };
+
 struct Tracer {
     Arena *arena;
     Graph *graph;
     const Model *model;
     Frame *frame;
     Term mask;     // true in the lanes that run the current statement
-    Terms tallies; // sums over all that a replication runs; the first is of `observe` and `factor`
-    bool weighs;   // the model has run one of those two
+    Terms tallies; // sums over all that a replication runs
+    bool weighs;   // the model has run `observe` or `factor`
 
     // Where the next draw lies in the stream: a sum over the enclosing draws, elements and turns.
     uint64_t address, nesting;
@@ -51,7 +65,8 @@ struct Tracer {
     size_t steps;
     unsigned depth;
     uint64_t max_turns;
-    bool recording; // for a replay
+    bool recording;     // for a replay
+    Tracking *tracking; // NULL in a plain trace
     Names warnings;
     const Frame *hints; // further variables that a misspelt name may have meant
 };

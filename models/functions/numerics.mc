@@ -17,7 +17,7 @@ def _whole(x) { return x == floor(x) }
 def _clamp(x, low, high) { return min(max(x, low), high) }
 
 # a * b, where 0 * inf is 0.
-def _times(a, b) { return where(a == 0 or b == 0, 0, a * b) }
+def _times(a, b) { return _chain(a, b, 0) }
 
 # log(exp(a) + exp(b))
 def _log_add(a, b) {

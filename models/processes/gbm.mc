@@ -7,10 +7,18 @@ def gbm(t[], spot, drift, vol) {
     vols = _step_vols(vol, t)
     W ~ wiener(t)
     if dimensions(vol) == 0 and not is_function(vol) {
-        return spot * exp(fma(vol, W, _accumulated(drift, t) - vol^2 / 2 * t))
+        trend = _accumulated(drift, t) - vol^2 / 2 * t
+        S = spot * exp(fma(vol, W, trend))
+    } else {
+        trend = _accumulated(drift, t) - cumsum(vols^2 / 2 * dt)
+        S = spot * exp(trend + cumsum(vols * sqrt(dt) * shocks(W, t)))
     }
-    trend = _accumulated(drift, t) - cumsum(vols^2 / 2 * dt)
-    return spot * exp(trend + cumsum(vols * sqrt(dt) * shocks(W, t)))
+    # The law of the log returns gives the likelihood-ratio derivatives.
+    if scoring() and min(vols) > 0 and spot > 0 {
+        returns = normal(increments(trend), vols * sqrt(dt))
+        S = scored(S, x -> sum(logpdf(returns, increments(log(x), log(spot)))))
+    }
+    return S
 }
 
 # correlated geometric Brownian motions, as S[asset][step]; drift is one number, or one for each asset

@@ -9,7 +9,7 @@ def _quadratic_exponential(v, h, Z, speed, level, vol_of_var, lean) {
     half_variance = fma(vol_of_var^2 * span * decay / 2, v, vol_of_var^2 * span * fed / 4)
     slack = mean^2 - half_variance
     # The first test implies the second for every v, and so spares the other arm.
-    if vol_of_var^2 <= 3 * speed * level or half_variance <= 3 * slack {
+    if vol_of_var^2 <= 3 * speed * level or negligible(half_variance <= 3 * slack) {
         # next = (sqrt(centre) + vol_of_var * sqrt(a) * Z)^2
         centre = sqrt(slack)
         if vol_of_var^2 * span > 1e-7 {

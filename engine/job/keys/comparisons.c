@@ -13,7 +13,7 @@ void read_controls(Setting setting) {
     }
 }
 
-static size_t find_parameter(Setting setting, const Snippet *name) {
+size_t parameter_number(Setting setting, const Snippet *name) {
     const Job *job = setting.job;
     Nearest nearest = {.wanted = name->text};
     for (size_t i = 0; i < job->params.count; i++) {
@@ -31,7 +31,7 @@ void read_sweep(Setting setting) {
     for (size_t i = 0; i < count; i++) {
         const Snippet name = mapping_name(setting, i);
         const Setting values = mapping_value(setting, i);
-        Swept swept = {.parameter = find_parameter(setting, &name), .place = values.node->place};
+        Swept swept = {.parameter = parameter_number(setting, &name), .place = values.node->place};
         swept.values = read_array(values, &swept.shape);
         if (!swept.shape.rank || !swept.shape.sizes[0])
             refuse_setting(values, "a list of the parameter's values", "");

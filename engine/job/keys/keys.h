@@ -29,6 +29,10 @@ void read_importance(Setting setting);
 // comparisons.c
 void read_controls(Setting setting);
 void read_sweep(Setting setting);
+size_t parameter_number(Setting setting, const Snippet *name); // its number among the job's
+
+// sensitivities.c
+void read_sensitivities(Setting setting);
 
 // quantiles.c
 extern const Key QUANTILE_KEYS[];

@@ -8,7 +8,7 @@ static Sensitivities *asked(Setting setting) {
 
 static size_t read_parameter(Setting setting) {
     const Snippet name = read_snippet(setting, "the name of a parameter");
-    return find_parameter(setting, &name);
+    return parameter_number(setting, &name);
 }
 
 static void read_wrt(Setting setting) {
@@ -51,7 +51,7 @@ static void read_step(Setting setting) {
     const bool each = setting.node->kind == NODE_MAPPING;
     for (size_t i = 0; i < (each ? setting.node->count : count); i++) {
         const Snippet name = each ? mapping_name(setting, i) : (Snippet){0};
-        steps[each ? find_parameter(setting, &name) : i] =
+        steps[each ? parameter_number(setting, &name) : i] =
             read_positive(each ? mapping_value(setting, i) : setting);
     }
     asked(setting)->steps = steps;
@@ -62,14 +62,15 @@ static void read_independent(Setting setting) {
 }
 
 static void read_continuous(Setting setting) {
-    const Snippets names = asked(setting)->continuous = read_snippets(setting, "a list of estimates");
+    const Snippets names = asked(setting)->continuous =
+        read_snippets(setting, "a list of estimates");
     for (size_t i = 0; i < names.count; i++) {
         bool listed = false;
         for (size_t k = 0; k < setting.job->estimate.count; k++)
             listed |= strcmp(setting.job->estimate.items[k].text, names.items[i].text) == 0;
         if (!listed)
-            refuse(setting.arena, snippet_place(&names.items[i], 0), "'%.60s' is not under 'estimate'",
-                   names.items[i].text);
+            refuse(setting.arena, snippet_place(&names.items[i], 0),
+                   "'%.60s' is not under 'estimate'", names.items[i].text);
     }
 }
 

@@ -1,5 +1,5 @@
 // How a draw depends on its law's arguments.
-#include "engine/sensitivity/sensitivity.h"
+#include "engine/methods/study.h"
 
 static bool is_tracked(const Graph *graph, Value value) {
     if (value.kind == VALUE_NUMBER)
@@ -37,14 +37,6 @@ static Term ask(Study *study, const char *member, Value law, Value x, Place plac
     return number_of(tracer, answer, place);
 }
 
-static Value guided(Tracer *tracer, Value value, Term guide, Place place) {
-    const Shape shape = shape_of(tracer, value, place);
-    const Terms terms = flatten(tracer, value, place);
-    for (size_t i = 0; i < terms.count; i++)
-        terms.items[i] = graph_hold(tracer->graph, terms.items[i], guide);
-    return unflatten(tracer, &shape, terms.items);
-}
-
 static Value unfit(Study *study, Value law, Value drawn, const char *lack) {
     study->tracer->tracking->unfit =
         arena_format(study->arena, "the law %s %s", law.law->definition->name, lack);
@@ -77,28 +69,52 @@ static Value by_cdf(Study *study, Value law, Value held, Place place) {
     const Term finite = term_where(graph, APPLY(graph, OP_LESS, constant(-INFINITY), logcdf),
                                    APPLY(graph, OP_NEGATE, ratio), constant(0));
     const Term guide = term_multiply(graph, graph_hold(graph, finite, constant(0)), logcdf);
-    return guided(study->tracer, held, guide, place);
+    return hold_value(study->tracer, held, guide, place);
 }
 
-// A sampler without loops or switches is a smooth function of its uniforms, and can be followed.
-static bool is_smooth(Study *study, Value drawn, Place place) {
-    Graph *graph = study->tracer->graph;
-    const Terms terms = flatten(study->tracer, drawn, place);
+static bool is_moved(const Graph *graph, const bool *moved, NodeId first, Term term) {
+    return !is_constant(term) && term_node(term) >= first ? moved[term_node(term) - first]
+                                                          : graph_tracks(graph, term);
+}
+
+static bool any_source_moved(const Graph *graph, const bool *moved, NodeId first,
+                             const Node *node) {
+    const Carry *carry = node->payload.pointer;
+    if (node->kind == NODE_CARRY || node->kind == NODE_RESULT)
+        return is_moved(graph, moved, first, carry->initial) ||
+               is_moved(graph, moved, first, carry->next);
+    bool any = false;
+    for (unsigned k = 0; k < node->operand_count; k++)
+        any |= is_moved(graph, moved, first, node->operands[k]);
+    return any;
+}
+
+// Whether the sampler that has just run is a plain formula of the tracked arguments, as a gamma's
+// is of its scale, though not of its shape.
+static bool is_smooth(Study *study) {
+    const Graph *graph = study->tracer->graph;
     const NodeId first = study->tracer->tracking->first_node;
-    for (NodeId id = first; id < graph->node_count; id++) {
-        const Node *node = graph_node(graph, id);
-        const bool special = node->kind == NODE_OPERATION && node->operation >= FIRST_SPECIAL_OPERATION;
-        if (node->kind == NODE_LOOP || special ||
-            (node->tracked && !node->known && is_test(graph, node_term(id))))
-            return false;
+    bool *moved = NEW(study->arena, bool, graph->node_count - first);
+    for (bool changed = true; changed;) {
+        changed = false;
+        for (NodeId id = first; id < graph->node_count; id++) {
+            const Node *node = graph_node(graph, id);
+            if (moved[id - first] || !any_source_moved(graph, moved, first, node))
+                continue;
+            changed = moved[id - first] = true;
+            const bool special =
+                node->kind == NODE_OPERATION && node->operation >= FIRST_SPECIAL_OPERATION;
+            if (!node->known && (special || is_test(graph, node_term(id))))
+                return false;
+        }
     }
-    return terms.count > 0;
+    return true;
 }
 
 Value differentiable_draw(Study *study, Value law, Value drawn, Place place) {
     Tracer *tracer = study->tracer;
     const Tracking *tracking = tracer->tracking;
-    const Value held = guided(tracer, drawn, constant(0), place);
+    const Value held = hold_value(tracer, drawn, constant(0), place);
     if (!is_tracked(tracer->graph, law))
         return held;
     if (tracking->scores)
@@ -108,9 +124,9 @@ Value differentiable_draw(Study *study, Value law, Value drawn, Place place) {
         if (!has(law, "logpdf"))
             return unfit(study, law, held, "is discrete");
         const Term logpdf = ask(study, "logpdf", law, held, place);
-        return guided(tracer, held, APPLY(tracer->graph, OP_FLOOR, logpdf), place); // a step
+        return hold_value(tracer, held, APPLY(tracer->graph, OP_FLOOR, logpdf), place); // a step
     }
-    if (!tracking->changed && (drawn.kind != VALUE_NUMBER || is_smooth(study, drawn, place)))
+    if (!tracking->changed && (drawn.kind != VALUE_NUMBER || is_smooth(study)))
         return drawn;
     return by_cdf(study, law, held, place);
 }
