@@ -23,8 +23,10 @@ void saving_choose(ResultFile *file, const Call *call, const char *job_path, Par
 bool saving_claim(ResultFile *file, Error *error) {
     if (!file->destination.path)
         return true;
+    if (!lock_take(&file->lock, file->destination.path, error))
+        return false;
     if (destination_check(&file->destination, error))
-        return lock_take(&file->lock, file->destination.path, error);
+        return true;
     error_add(error, "Name another place for the result with -o FILE.h5.");
     return false;
 }

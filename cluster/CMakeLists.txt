@@ -1,4 +1,4 @@
-add_library(buffon_cluster STATIC cluster.c halt.c launcher.c)
+add_library(buffon_cluster STATIC cluster.c fit.c halt.c launcher.c)
 target_link_libraries(buffon_cluster PUBLIC buffon_engine)
 
 if(BUFFON_MPI)

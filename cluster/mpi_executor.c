@@ -124,7 +124,7 @@ static MPI_Win open_counter(MPI_Comm ranks) {
 }
 
 // 0 if memory runs out.
-static int share_of_node(MPI_Comm ranks) {
+static int share_of_node(MPI_Comm ranks, NodeLoad *load) {
     MPI_Comm node;
     int own = 0;
     int count = 0;
@@ -136,7 +136,9 @@ static int share_of_node(MPI_Comm ranks) {
     if (all_of(node, allowed != NULL)) {
         const CoreSet mine = cores_allowed();
         MPI_Allgather(&mine, sizeof mine, MPI_BYTE, allowed, sizeof mine, MPI_BYTE, node);
-        share = cores_share(allowed, (size_t)count, (size_t)own, cores_quota(""));
+        const double quota = cores_quota("");
+        share = cores_share(allowed, (size_t)count, (size_t)own, quota);
+        *load = cores_load(allowed, (size_t)count, quota);
     }
     free(allowed);
     MPI_Comm_free(&node);
@@ -144,8 +146,7 @@ static int share_of_node(MPI_Comm ranks) {
 }
 
 Executor *mpi_executor_create(MPI_Comm ranks, Error *error) {
-    Executor executor = {.cores = share_of_node(ranks),
-                         .least = least,
+    Executor executor = {.least = least,
                          .total = total,
                          .broadcast = broadcast,
                          .gather = gather,
@@ -154,6 +155,7 @@ Executor *mpi_executor_create(MPI_Comm ranks, Error *error) {
                          .attend = attend,
                          .meet = meet,
                          .relay_halt = relay_halt};
+    executor.cores = share_of_node(ranks, &executor.node);
     MPI_Comm_rank(ranks, &executor.rank);
     MPI_Comm_size(ranks, &executor.ranks);
     MpiExecutor *self = malloc(sizeof *self);

@@ -3,6 +3,7 @@
 #include "cli/progress.h"
 #include "cli/saving.h"
 #include "cli/setup.h"
+#include "cluster/fit.h"
 #include "cluster/halt.h"
 #include "engine/base/checksum.h"
 #include "engine/files/result_file.h"
@@ -146,7 +147,18 @@ static void announce(const Run *run) {
     print_line(stderr, " from ", run->file.destination.path);
 }
 
+// Collective.
+static void warn_of_poor_fit(const Run *run) {
+    SoloExecutor solo;
+    Executor *executor = run->options.executor ? run->options.executor : executor_solo(&solo);
+    Error advice;
+    if (!cluster_fits(executor, run_threads(&run->options, executor), &advice) &&
+        executor->rank == 0)
+        print_line(stderr, "warning: ", advice.message);
+}
+
 static Result *simulate(Run *run, Error *error) {
+    warn_of_poor_fit(run);
     announce(run);
     run->display = progress_open(stderr);
     run->options.report = run->call->options[OPTION_QUIET] ? NULL : report;

@@ -1,8 +1,12 @@
 // The static functions return 0, or the errno of what failed.
 #include "engine/files/destination.h"
 
+#include "engine/base/checksum.h"
+
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -32,6 +36,29 @@ static int folder_length(const char *path) {
     return (int)(path_name(path) - path);
 }
 
+void hidden_path(const char *path, const char *ending, char out[PATH_SIZE]) {
+    (void)snprintf(out, PATH_SIZE, "%.*s.buffon-%016" PRIx64 "%s", folder_length(path), path,
+                   checksum_text(CHECKSUM_START, path_name(path)), ending);
+}
+
+static DIR *open_folder(const char *path) {
+    char name[PATH_SIZE];
+    (void)snprintf(name, sizeof name, "%.*s.", folder_length(path), path);
+    return opendir(name);
+}
+
+void destination_sweep(const char *path) {
+    char prefix[PATH_SIZE];
+    hidden_path(path_name(path), "-", prefix);
+    DIR *folder = open_folder(path);
+    if (!folder)
+        return;
+    for (const struct dirent *entry; (entry = readdir(folder));)
+        if (strncmp(entry->d_name, prefix, strlen(prefix)) == 0)
+            unlinkat(dirfd(folder), entry->d_name, 0);
+    closedir(folder);
+}
+
 static int write_all(int file, const char *bytes, size_t size) {
     while (size > 0) {
         const ssize_t written = write(file, bytes, size);
@@ -50,8 +77,9 @@ static int write_temporary(const char *path, const void *bytes, size_t size, boo
                            char name[PATH_SIZE]) {
     int file = -1;
     for (unsigned attempt = 0; file < 0; attempt++) {
-        (void)snprintf(name, PATH_SIZE, "%.*s.buffon-%ld-%u.tmp", folder_length(path), path,
-                       (long)getpid(), attempt);
+        char ending[LONGEST_SUFFIX];
+        (void)snprintf(ending, sizeof ending, "-%ld-%u.tmp", (long)getpid(), attempt);
+        hidden_path(path, ending, name);
         file = open(name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
         if (file < 0 && errno != EEXIST)
             return errno;
@@ -100,12 +128,10 @@ static void restore_existing(Destination *destination) {
 
 // Makes the rename durable where the file system can.
 static void sync_folder(const char *path) {
-    char name[PATH_SIZE];
-    (void)snprintf(name, sizeof name, "%.*s.", folder_length(path), path);
-    const int folder = open(name, O_RDONLY | O_CLOEXEC);
-    if (folder >= 0) {
-        (void)fsync(folder);
-        close(folder);
+    DIR *folder = open_folder(path);
+    if (folder) {
+        (void)fsync(dirfd(folder));
+        closedir(folder);
     }
 }
 

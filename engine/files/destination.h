@@ -17,6 +17,12 @@ bool destination_check(const Destination *destination, Error *error);
 // Writes a temporary file beside it, syncs that, and renames it into place.
 bool destination_write(Destination *destination, const void *bytes, size_t size, Error *error);
 
+// The path of a hidden file that serves `path`, and lies beside it.
+void hidden_path(const char *path, const char *ending, char out[PATH_SIZE]);
+
+// Removes the temporary files of writers that were killed.
+void destination_sweep(const char *path);
+
 bool is_same_file(const char *path, const char *other);
 
 // The last part of the path, and the dot of its extension or else its end.

@@ -1,12 +1,8 @@
 // The lock is on a hidden file beside the result, since that is itself replaced at each write.
 #include "engine/files/lock.h"
 
-#include "engine/base/checksum.h"
-
 #include <errno.h>
 #include <fcntl.h>
-#include <inttypes.h>
-#include <stdio.h>
 #include <sys/stat.h>
 #include <time.h>
 #include <unistd.h>
@@ -37,12 +33,14 @@ static bool try_to_take(Lock *lock) {
 }
 
 bool lock_take(Lock *lock, const char *path, Error *error) {
-    const char *name = path_name(path);
-    (void)snprintf(lock->path, PATH_SIZE, "%.*s.buffon-%016" PRIx64 ".lock", (int)(name - path),
-                   path, checksum_text(CHECKSUM_START, name));
+    hidden_path(path, ".lock", lock->path);
+    const bool left_behind = access(lock->path, F_OK) == 0;
     for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
-        if (try_to_take(lock))
+        if (try_to_take(lock)) {
+            if (left_behind && lock->held)
+                destination_sweep(path);
             return true;
+        }
         nanosleep(&(struct timespec){.tv_nsec = PAUSE_NANOSECONDS}, NULL);
     }
     return error_set(error, STATUS_REFUSED, NOWHERE,

@@ -35,14 +35,22 @@ static bool add_places(CoreSet *set) {
     return omp_get_proc_bind() != omp_proc_bind_false && places > 0;
 }
 
+CoreSet cores_of_process(pid_t process) {
+    CoreSet set = {0};
+#ifdef __linux__
+    (void)sched_getaffinity(process, sizeof set, (cpu_set_t *)&set);
+#endif
+    (void)process;
+    return set;
+}
+
 CoreSet cores_allowed(void) {
     CoreSet set = {0};
     if (add_places(&set))
         return set;
-#ifdef __linux__
-    if (sched_getaffinity(0, sizeof set, (cpu_set_t *)&set) == 0)
+    set = cores_of_process(0);
+    if (cores_load(&set, 1, INFINITY).cores > 0)
         return set;
-#endif
     for (int core = 0; core < omp_get_num_procs(); core++)
         add_core(&set, core);
     return set;
@@ -121,4 +129,15 @@ int cores_share(const CoreSet *allowed, size_t count, size_t own, double quota) 
     // Equal shares are rounded up for some processes and down for the rest, to keep their total.
     share = fmin(share, ceil(quota) / (double)count);
     return (int)fmax(1, floor(share + ((double)own + 0.5) / (double)count));
+}
+
+NodeLoad cores_load(const CoreSet *allowed, size_t count, double quota) {
+    int cores = 0;
+    for (size_t word = 0; word < MAX_CORES / 64; word++) {
+        uint64_t any = 0;
+        for (size_t process = 0; process < count; process++)
+            any |= allowed[process].bits[word];
+        cores += __builtin_popcountll(any);
+    }
+    return (NodeLoad){(int)count, (int)fmin(cores, ceil(quota))};
 }

@@ -3,6 +3,7 @@
 
 #include <stddef.h>
 #include <stdint.h>
+#include <sys/types.h>
 
 enum { MAX_CORES = 4096 };
 
@@ -13,8 +14,18 @@ typedef struct {
 // The cores that this process may run on.
 CoreSet cores_allowed(void);
 
+// Those of a process, by its affinity alone; none if that cannot be told.
+CoreSet cores_of_process(pid_t process);
+
 // The cores' worth of time that control groups allow, or infinity. Paths start from `root`.
 double cores_quota(const char *root);
 
 // The share, at least 1, of process `own` among `count` on a node, who have one quota in common.
 int cores_share(const CoreSet *allowed, size_t count, size_t own, double quota);
+
+// The processes on a node, and the cores that they have among them.
+typedef struct {
+    int ranks, cores;
+} NodeLoad;
+
+NodeLoad cores_load(const CoreSet *allowed, size_t count, double quota);

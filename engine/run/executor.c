@@ -1,7 +1,5 @@
 #include "engine/run/executor.h"
 
-#include "engine/run/cores.h"
-
 #include <string.h>
 
 static uint64_t own_value(Executor *executor, uint64_t value) {
@@ -43,8 +41,10 @@ static bool relay_halt(Executor *executor, bool own) {
 
 Executor *executor_solo(SoloExecutor *solo) {
     const CoreSet cores = cores_allowed();
+    const double quota = cores_quota("");
     *solo = (SoloExecutor){.executor = {.ranks = 1,
-                                        .cores = cores_share(&cores, 1, 0, cores_quota("")),
+                                        .cores = cores_share(&cores, 1, 0, quota),
+                                        .node = cores_load(&cores, 1, quota),
                                         .least = own_value,
                                         .total = own_value,
                                         .broadcast = broadcast,

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "engine/base/error.h"
+#include "engine/run/cores.h"
 
 #include <stdatomic.h>
 
@@ -10,6 +11,7 @@ typedef struct Executor Executor;
 struct Executor {
     int rank, ranks;
     int cores; // this rank's share of its node
+    NodeLoad node;
 
     // Collective: every rank calls these in the same order, outside its parallel regions.
     uint64_t (*least)(Executor *executor, uint64_t value);

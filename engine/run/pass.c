@@ -102,13 +102,21 @@ static void update_journal(const Sweep *sweep) {
     forest_free(&total);
 }
 
+// However often they are asked for, checkpoints take at most a quarter of the time.
+static double checkpoint_interval(const Sitting *sitting) {
+    return fmax(sitting->checkpoint_every, 3 * sitting->checkpoint_cost);
+}
+
 static void checkpoint_if_due(const Sweep *sweep) {
     Sitting *sitting = sweep->team->sitting;
-    if (!sitting || !sitting->checkpoint || clock_seconds() < sitting->checkpoint_due)
+    const double now = clock_seconds();
+    if (!sitting || !sitting->checkpoint ||
+        now < sitting->checkpointed + checkpoint_interval(sitting))
         return;
     update_journal(sweep);
     sitting->checkpoint(sitting->context);
-    sitting->checkpoint_due = clock_seconds() + sitting->checkpoint_every;
+    sitting->checkpointed = clock_seconds();
+    sitting->checkpoint_cost = sitting->checkpointed - now;
 }
 
 // After a halt, a failure may not be the first, since blocks were dropped; a resumed run meets it.
@@ -129,7 +137,7 @@ static uint64_t next_round_size(const Sweep *sweep, uint64_t workers, Range last
     const Sitting *sitting = sweep->team->sitting;
     double left = sweep->pass->deadline > 0 ? sweep->pass->deadline - now : INFINITY;
     if (sitting && sitting->checkpoint)
-        left = fmin(left, 2 * sitting->checkpoint_every);
+        left = fmin(left, 2 * checkpoint_interval(sitting));
     uint64_t size =
         left > 0 ? schedule_next_round(workers, last.end - last.first, now - started, left) : 0;
     sweep->executor->broadcast(sweep->executor, 0, &size, sizeof size);

@@ -26,7 +26,7 @@ typedef struct {
     Failure failure;
 } Run;
 
-static int choose_threads(const RunOptions *options, const Executor *executor) {
+int run_threads(const RunOptions *options, const Executor *executor) {
     const char *setting = getenv("OMP_NUM_THREADS");
     int threads = options->threads;
     if (threads <= 0)
@@ -221,7 +221,7 @@ static void open_sitting(Run *run) {
     run->sitting.checkpoint = options->checkpoint ? save_checkpoint : NULL;
     run->sitting.context = run;
     run->sitting.checkpoint_every = options->checkpoint_every;
-    run->sitting.checkpoint_due = clock_seconds() + options->checkpoint_every;
+    run->sitting.checkpointed = clock_seconds();
     run->earlier = options->earlier;
     if (run->earlier)
         run->monitor.started -= run->earlier->run.seconds;
@@ -231,7 +231,7 @@ Result *run_plan(const Plan *plan, const RunOptions *options, Error *error) {
     SoloExecutor solo;
     Executor *executor = options->executor ? options->executor : executor_solo(&solo);
     Result *result = calloc(1, sizeof *result);
-    Run run = {.team = {executor, choose_threads(options, executor), NULL},
+    Run run = {.team = {executor, run_threads(options, executor), NULL},
                .monitor = {.plan = plan,
                            .options = options,
                            .result = result,
@@ -258,7 +258,7 @@ bool run_replay(const Job *job, const Kernels *kernels, uint64_t replication,
                 ReplayListener *listen, void *context, Error *error) {
     SoloExecutor solo;
     Executor *executor = executor_solo(&solo);
-    const Team team = {executor, choose_threads(&(RunOptions){0}, executor), NULL};
+    const Team team = {executor, run_threads(&(RunOptions){0}, executor), NULL};
     Pilots pilots = {.team = &team, .kernels = kernels};
     Plan *plan = plan_create(job, error);
     const bool ok = plan && tune_job(&pilots, plan, error) &&

@@ -36,6 +36,9 @@ typedef struct {
     size_t merged_count;
 } RunOptions;
 
+// Those that this rank would use.
+int run_threads(const RunOptions *options, const Executor *executor);
+
 // Every rank calls it, and gets the same estimates or the same error.
 Result *run_plan(const Plan *plan, const RunOptions *options, Error *error);
 

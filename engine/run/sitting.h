@@ -19,5 +19,6 @@ struct Sitting {
     Journal journal;
     void (*checkpoint)(void *context); // NULL for none
     void *context;
-    double checkpoint_every, checkpoint_due; // the latter by clock_seconds()
+    double checkpoint_every;              // as asked for
+    double checkpoint_cost, checkpointed; // how long the last one took, and when it ended
 };
