@@ -9,7 +9,7 @@ typedef struct {
     LIST(const Definition *) definitions; // by the name's number
 } Dictionary;
 
-typedef struct {
+typedef struct Model {
     const Definition *main;
     Dictionary own, library;
     LIST(const Source *) included;

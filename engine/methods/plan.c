@@ -112,7 +112,9 @@ static void make_plan(void *context) {
     Plan *plan = context;
     Arena *arena = &plan->arena;
     const Job *job = plan->job;
-    const Model *model = model_load(arena, &job->model, job->shelf);
+    if (!plan->model)
+        plan->model = model_load(arena, &job->model, job->shelf);
+    const Model *model = plan->model;
     Planner planner = {.plan = plan,
                        .arena = arena,
                        .study = study_create(arena, job, model),
@@ -138,12 +140,17 @@ static void make_plan(void *context) {
 }
 
 Plan *plan_create(const Job *job, Error *error) {
+    return plan_variant(&(Plan){0}, job, error);
+}
+
+Plan *plan_variant(const Plan *base, const Job *job, Error *error) {
     Plan *plan = calloc(1, sizeof *plan);
     if (!plan) {
         error_set(error, STATUS_FAILED, NOWHERE, "out of memory");
         return NULL;
     }
     plan->job = job;
+    plan->model = base->model;
     if (arena_guard(&plan->arena, error, make_plan, plan))
         return plan;
     plan_free(plan);

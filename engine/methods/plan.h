@@ -77,6 +77,7 @@ typedef struct {
 typedef struct {
     Arena arena;
     const Job *job; // must outlive the plan
+    const struct Model *model;
     const Program *program;
     Design design;
     size_t output_count; // where units fall into groups, the last output says which
@@ -95,6 +96,9 @@ typedef struct {
 
 // NULL, with `error` set, if the job is refused.
 Plan *plan_create(const Job *job, Error *error);
+// The same, for a job with the model of `base`, which is not parsed again and must outlive the
+// plan.
+Plan *plan_variant(const Plan *base, const Job *job, Error *error);
 void plan_free(Plan *plan);
 
 int compare_column_pairs(const void *left, const void *right);

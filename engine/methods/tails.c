@@ -3,8 +3,6 @@
 #include "engine/methods/planner.h"
 #include "engine/quantiles/partition.h"
 
-#include <math.h>
-
 enum { MAX_QUANTILES = 10000, MAX_TAIL_SUMS = 300000 };
 
 static void refuse_unsound(const Planner *planner, Place place) {
@@ -91,9 +89,8 @@ static void add_tail_means(Planner *planner, Cell cell, const Sample *sample, bo
 static void add_sample(Planner *planner, Cell cell) {
     const Plan *plan = planner->plan;
     const QuantileRequest *request = &plan->job->quantiles;
-    const Term value = path_value(planner, cell, 0);
     const Sample sample = {.label = cell_label(planner, cell),
-                           .constant = is_constant(value) ? term_value(value) : NAN,
+                           .constant = term_value(path_value(planner, cell, 0)),
                            .weights =
                                plan->design.normalised
                                    ? column_of(planner, (Cell){planner->weights, cell.scenario, 0})

@@ -63,19 +63,23 @@ Chart chart_of(Arena *arena, const Window *windows, size_t count, Binning binnin
     return chart;
 }
 
-static const Zone *zone_of(const Chart *chart, double x) {
-    const Zone *zone = chart->zones;
-    for (size_t left = chart->count; left > 1; left -= left / 2)
-        zone += zone[left / 2].from <= x ? left / 2 : 0;
-    return zone;
-}
-
-static size_t bin_of(const Chart *chart, double x) {
-    const Zone *zone = zone_of(chart, x);
+static size_t bin_in(const Zone *zone, double x) {
     if (zone->bins == 1)
         return zone->first_bin;
     const size_t bin = (size_t)(distance(zone, x) * zone->scale);
     return zone->first_bin + (bin < zone->bins ? bin : zone->bins - 1);
+}
+
+// Binary searches that take each step together, with no branch to mispredict. They start from 0.
+static void find_zones(const Chart *chart, const double *x, size_t count, size_t *found) {
+    const Zone *zones = chart->zones;
+    for (size_t left = chart->count; left > 1; left -= left / 2)
+        for (size_t i = 0; i < count; i++)
+            found[i] += left / 2 & -(size_t)(zones[found[i] + left / 2].from <= x[i]);
+}
+
+static bool reaches(const Chart *chart, size_t zone, double x) {
+    return zone + 1 == chart->count || x < chart->zones[zone + 1].from;
 }
 
 // A histogram is a bit for each bin that is in use, and then the bins' slices.
@@ -117,11 +121,18 @@ void histogram_merge(void *histogram, const void *other, size_t bins) {
 
 void histogram_add(void *histogram, size_t bins, const Chart *chart, const double *values,
                    const double *masses, size_t count) {
-    for (size_t i = 0; i < count; i++) {
-        const double x = values[i] + 0.0; // -0 becomes 0
-        const double mass = masses[i];
-        if (mass > 0)
-            add_slice(histogram, bins, bin_of(chart, x), &(Slice){x, x, mass, mass * x, mass});
+    enum { BATCH = 64 };
+    for (size_t first = 0; first < count; first += BATCH) {
+        const size_t size = count - first < BATCH ? count - first : BATCH;
+        size_t zones[BATCH] = {0};
+        find_zones(chart, values + first, size, zones);
+        for (size_t i = 0; i < size; i++) {
+            const double x = values[first + i] + 0.0; // -0 becomes 0
+            const double mass = masses[first + i];
+            if (mass > 0)
+                add_slice(histogram, bins, bin_in(&chart->zones[zones[i]], x),
+                          &(Slice){x, x, mass, mass * x, mass});
+        }
     }
 }
 
@@ -140,8 +151,7 @@ Partition histogram_partition(Arena *arena, const void *histogram, size_t bins, 
     size_t old = 0;
     for (size_t z = 0; z < chart->count; z++) {
         const Zone *zone = &chart->zones[z];
-        for (; coarse && old < coarse->count && zone_of(chart, coarse->slices[old].least) == zone;
-             old++)
+        for (; coarse && old < coarse->count && reaches(chart, z, coarse->slices[old].least); old++)
             if (!zone->fine)
                 PUSH(arena, slices, coarse->slices[old]);
         for (size_t bin = 0; (zone->fine || !coarse) && bin < zone->bins; bin++) {

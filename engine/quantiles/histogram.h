@@ -44,7 +44,7 @@ void histogram_add(void *histogram, size_t bins, const Chart *chart, const doubl
                    const double *masses, size_t count);
 
 // With masses multiplied by `scale`. If the same paths gave the partition `coarse` before, and the
-// windows are slices of it, its other slices are kept.
+// windows are runs of its slices, its other slices are kept.
 Partition histogram_partition(Arena *arena, const void *histogram, size_t bins, const Chart *chart,
                               double scale, const Partition *coarse);
 

@@ -150,6 +150,17 @@ static void start_next_prefix(Arena *arena, Search *search, Windows *windows) {
     search->passes = 0;
 }
 
+// Better errors will move the ends of the intervals, so all that they may reach is split at once.
+static void split_surroundings(Arena *arena, const Search *search, Windows *windows) {
+    for (size_t t = 0; t < target_count(&search->goal); t++) {
+        const Bracket bracket = bracket_of_pilot(question_of(search, t));
+        if (bracket.inner && bracket.outer)
+            PUSH(arena, windows[t / search->goal.level_count],
+                 (Window){fmin(bracket.inner->least, bracket.outer->least),
+                          fmax(bracket.inner->greatest, bracket.outer->greatest)});
+    }
+}
+
 static void absorb(Arena *arena, Search *search, const void *histogram, const TailErrors *errors) {
     const Survey *survey = &search->survey;
     for (size_t v = 0; v < search->goal.variable_count; v++) {
@@ -176,6 +187,8 @@ bool search_advance(Arena *arena, Search *search, const void *histogram, const T
         coarse |= split_coarse_slices(arena, search, t, &windows[t / goal->level_count]);
         stale = stale || (!is_pilot(search) && !errors_hold(search, t));
     }
+    if (stale && search->passes == 1)
+        split_surroundings(arena, search, windows);
     if (!coarse && is_pilot(search))
         start_next_prefix(arena, search, windows);
     else if (!coarse && !stale)

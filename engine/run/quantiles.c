@@ -41,7 +41,7 @@ static void prepare_pass(void *context) {
     if (!replay->plan || survey->thresholds != replay->job.quantiles.thresholds) {
         plan_free(replay->plan);
         replay->job.quantiles.thresholds = survey->thresholds;
-        replay->plan = plan_create(&replay->job, replay->arena.error);
+        replay->plan = plan_variant(replay->monitor->plan, &replay->job, replay->arena.error);
         if (!replay->plan)
             arena_escape(&replay->arena);
     }

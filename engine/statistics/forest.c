@@ -38,6 +38,9 @@ bool forest_reserve(Forest *forest, size_t nodes) {
     unsigned char *moved = realloc(forest->nodes, capacity * forest_node_size(forest));
     if (!moved)
         return false;
+    // A state may leave bytes unused, and they go into checkpoints with the rest.
+    memset(moved + forest->capacity * forest_node_size(forest), 0,
+           (capacity - forest->capacity) * forest_node_size(forest));
     forest->nodes = moved;
     forest->capacity = capacity;
     return true;

@@ -83,6 +83,15 @@ class Quantiles(FolderTest):
                 self.assert_near(estimates["shortfall(X)"], 0.5 + normal_shortfall(level) / 2**0.5,
                                  k)
 
+    def test_tuned_designs_serve(self) -> None:
+        model = "Y ~ normal(0, 1); Z ~ normal(0, 1); X = 0.8 * Y + 0.6 * Z"
+        for design in ("stratify: {draw: Y, strata: 16, allocation: optimal}",
+                       "split: {reuse: [Y], copies: auto}"):
+            keys = f"estimate: X > 0.8\nsampling: {{{design}}}"
+            estimates = run_job(job(model, "0.8", "1e5", keys)).estimates
+            self.assert_near(estimates["quantile(X)"], NORMAL.inv_cdf(0.8), 0)
+            self.assert_near(estimates["shortfall(X)"], normal_shortfall(0.8), 0)
+
     def test_a_level_beyond_the_sample_gets_no_interval(self) -> None:
         result = run_job(job("X ~ normal(0, 1)", "[1e-5, 0.5, 0.9999]", "1e4")).json
         for name, missing in (("quantile(X)", [True, False, True]),
@@ -132,6 +141,13 @@ class Quantiles(FolderTest):
         self.write("job.yaml", job("X ~ normal(0, 1)", "[0.5, 0.9]", "5000", "estimate: X"))
         ran = self.buffon("run", "job.yaml", "--json", "-o", "saved.h5")
         self.assertEqual(self.buffon("show", "saved.h5", "--json").json, ran.json)
+
+    def test_an_extended_run_equals_an_unbroken_one(self) -> None:
+        self.write("job.yaml", job("X ~ normal(0, 1)", "[0.5, 0.9]", "5000", "estimate: X"))
+        self.buffon("run", "job.yaml")
+        longer = ("run", "job.yaml", "--json", "--replications", "1e5")
+        self.assertEqual(self.buffon(*longer, "--resume").reproducible,
+                         self.buffon(*longer, "-o", "unbroken.h5").reproducible)
 
     def test_faults_are_explained(self) -> None:
         normal = "X ~ normal(0, 1)"
