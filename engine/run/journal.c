@@ -62,15 +62,33 @@ void journal_keep(Journal *journal, PassName name, const Forest *sums) {
               sums->nodes);
 }
 
-bool journal_recall(Journal *journal, PassName name, Forest *sums) {
+void journal_keep_bytes(Journal *journal, PassName name, const void *bytes, size_t size) {
+    keep_copy(journal, (JournalEntry){name, 1, size, NULL}, bytes);
+}
+
+// An entry that does not fit tells of another sequence, so nothing in the journal can be trusted.
+// A node size of 0 fits any.
+static const JournalEntry *find_fitting(Journal *journal, PassName name, size_t node_size) {
     const JournalEntry *entry = find(journal, name.number);
     if (!entry || !entry->count)
+        return NULL;
+    if (entry->name.key == name.key && entry->name.end == name.end &&
+        (!node_size || entry->node_size == node_size))
+        return entry;
+    journal_free(journal);
+    return NULL;
+}
+
+const void *journal_recall_bytes(Journal *journal, PassName name, size_t *size) {
+    const JournalEntry *entry = find_fitting(journal, name, 0);
+    *size = entry ? bytes_of(entry) : 0;
+    return entry ? entry->nodes : NULL;
+}
+
+bool journal_recall(Journal *journal, PassName name, Forest *sums) {
+    const JournalEntry *entry = find_fitting(journal, name, forest_node_size(sums));
+    if (!entry)
         return true;
-    if (entry->name.key != name.key || entry->name.end != name.end ||
-        entry->node_size != forest_node_size(sums)) {
-        journal_free(journal); // it tells of another sequence, so none of it can be trusted
-        return true;
-    }
     if (!forest_reserve(sums, entry->count))
         return false;
     sums->count = entry->count;

@@ -26,6 +26,10 @@ void journal_keep(Journal *journal, PassName name, const Forest *sums);
 // Replaces the sums with the pass's entry, if there is one. False if memory runs out.
 bool journal_recall(Journal *journal, PassName name, Forest *sums);
 
+// The same for any bytes, in whole words of 8. NULL if there are none.
+void journal_keep_bytes(Journal *journal, PassName name, const void *bytes, size_t size);
+const void *journal_recall_bytes(Journal *journal, PassName name, size_t *size);
+
 // These two run under a guard of the arena, which for the first is the result's.
 void journal_save(const Journal *journal, Result *result);
 void journal_load(Journal *journal, const Result *result, Arena *arena);

@@ -72,7 +72,7 @@ static void label(const Run *run, Result *result, const char *status) {
     result->seed = monitor->plan->job->seed;
     result->confidence = monitor->plan->job->confidence;
     result->origin.part = monitor->options->part;
-    for (size_t i = 0; i < run->pilots.warnings.count; i++)
+    for (size_t i = 0; run->has_sums && i < run->pilots.warnings.count; i++)
         PUSH(&result->arena, result->warnings,
              arena_format(&result->arena, "%s", run->pilots.warnings.items[i]));
     for (size_t i = 0; i < run->pilots.notes.count; i++)
@@ -184,13 +184,12 @@ static bool is_over(Run *run) {
 }
 
 static bool run_main_pass(Run *run, Error *error) {
-    if (run->monitor.options->merged)
-        return true;
     if (!team_share(&run->team, &run->sums, true, error) ||
         !team_share(&run->team, &run->monitor.at_last_mark, true, error))
         return false;
     run->has_sums = true;
-    return is_over(run) || pass_run(&run->pass, &run->team, &run->sums, &run->failure) ||
+    return run->monitor.options->merged || is_over(run) ||
+           pass_run(&run->pass, &run->team, &run->sums, &run->failure) ||
            explain_failure(run, error);
 }
 

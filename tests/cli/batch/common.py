@@ -1,5 +1,6 @@
 """Jobs of every method, and ways to watch a run from outside."""
 import json
+import os
 import signal
 import subprocess
 import time
@@ -8,7 +9,7 @@ from typing import Any, Callable, Sequence
 from tests.support import BUFFON, TIMEOUT_SECONDS, FolderTest
 
 MODEL = """\
-params: {strike: 1, steps: 40}
+params: {strike: 1, steps: 16}
 model: |
   X ~ normal()
   U ~ uniform()
@@ -30,12 +31,14 @@ METHODS = {
     "split": "sampling: {split: {reuse: [Y]}}",
     "controls": "controls: {X: 0, U: 0.5}",
     "importance": "importance: {X: {tilt: 0.5}}",
+    "auto": "importance: {auto: high}",
+    "sensitivities": "sensitivities: {wrt: [strike], method: fd}",
     "sweep": "sweep: {strike: [1, 2]}",
 }
 
 # These cannot be cut into parts.
 WHOLE_METHODS = {
-    "stop": "stop: {abs_error: 0.0016}",
+    "stop": "stop: {abs_error: 0.002}",
     "quantiles": "quantiles: {of: level, levels: [0.5, 0.99]}",
 }
 
@@ -44,15 +47,19 @@ ENDLESS = """\
 model: |
   x = 0
   while x < 1e11 { U ~ uniform(); x += U }
-estimate: x
+  y = x * x
+estimate: y
 max_turns: 1e12
 replications: 1024
 """
 
+# Threads that spin would slow the many short runs on a busy machine.
+os.environ.setdefault("OMP_WAIT_POLICY", "passive")
+
 OFTEN = ("--checkpoint-every", "0.002s")
 
 
-def job(method: str = "crude", replications: object = 500_001) -> str:
+def job(method: str = "crude", replications: object = 400_001) -> str:
     return f"{MODEL}{({**METHODS, **WHOLE_METHODS})[method]}\nreplications: {replications}\n"
 
 

@@ -57,7 +57,7 @@ class Halting(BatchTest):
             self.wait_for_progress(done)
             running = self.shown()
             self.assertEqual(running["status"], "running")
-            self.assertAlmostEqual(running["estimates"]["pay"]["value"], 0.58, delta=0.06)
+            self.assertAlmostEqual(running["estimates"]["pay"]["value"], 0.59, delta=0.06)
             printed = self.halt(process, number)
             self.assertEqual((printed["status"], printed), ("stopped", self.shown()))
             done = printed["replications"]
@@ -66,8 +66,8 @@ class Halting(BatchTest):
         self.assert_same_as_unbroken("job.h5", *more)
 
     def test_an_endless_block_is_dropped_in_a_pilot_too(self) -> None:
-        for pilot in ("", "controls: {x: 1}\n"):
-            self.write("job.yaml", ENDLESS.replace("estimate: x", "  y = x * x\nestimate: y") + pilot)
+        for pilot in ("", "controls: {x: 1}", "importance: {auto: x > 2e11}"):
+            self.write("job.yaml", ENDLESS + pilot)
             outcome = self.buffon("run", "job.yaml", "--walltime", "0.1s", "--force")
             self.assert_ends(outcome, 75, "--walltime")
             shown = self.shown()
@@ -95,7 +95,8 @@ class Halting(BatchTest):
             result = self.shown()
             self.assertGreaterEqual(result["run"]["seconds"], 0.3)
             self.write("job.yaml", job(method, result["replications"]))
-            self.assertEqual(self.buffon("run", "job.yaml", "--json").estimates, result["estimates"])
+            self.assertEqual(self.buffon("run", "job.yaml", "--json").estimates,
+                             result["estimates"])
 
     def test_a_stop_with_nowhere_to_save_is_a_failure(self) -> None:
         self.write("job.yaml", ENDLESS)

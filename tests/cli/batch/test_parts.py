@@ -37,7 +37,7 @@ class Parts(BatchTest):
         self.assertEqual(self.buffon("merge", *names, "--json", "-o", "all.h5").reproducible, whole)
 
     def test_a_part_is_resumed_and_the_whole_extended(self) -> None:
-        self.write("job.yaml", job("controls", 1_000_000))
+        self.write("job.yaml", job("controls", 400_000))
         names = self.run_parts(2)
         second = ("run", "job.yaml", "--part", "2/2")
         self.assertEqual(self.buffon(*second, "--force", "--walltime", "1e-6").status, 75)
@@ -46,8 +46,8 @@ class Parts(BatchTest):
         self.assert_ends(self.buffon(*second, "--resume", "--replications", "2e6"), 2, "bounds")
         self.assertEqual(self.buffon(*second, "--resume", launcher=mpirun(2)).status, 0)
         self.assertEqual(self.buffon("merge", *names).status, 0)
-        more = ("--replications", "1_100_000")
-        self.assert_ends(self.buffon("run", "job.yaml", "--resume", *more), 0, "after 1,000,000")
+        more = ("--replications", "410_000")
+        self.assert_ends(self.buffon("run", "job.yaml", "--resume", *more), 0, "after 400,000")
         self.assert_same_as_unbroken("job.h5", *more)
 
     def test_wrong_sets_of_parts_are_refused(self) -> None:

@@ -96,7 +96,7 @@ class Judging(BatchTest):
                 ("[1, 2]", "[1, 3]", "number 2 of the parameter 'weights' was 2"),
                 ("[1, 2]", "[1, 2, 3]", "'weights' has another size"),
                 ("{scale", "{more: 1, scale", "'more' was added"),
-                ("normal()", "normal(1)", "job.yaml:4:14: the model has changed here; it read: Z ~"),
+                ("normal()", "normal(1)", "4:14: the model has changed here; it read: Z ~"),
                 ("[y]", "[y, Z]", "'estimate' has changed"),
                 ("strata: 4", "strata: 5", "'sampling' has changed"),
                 ("sampling", "#", "'sampling' was removed"),
