@@ -68,7 +68,7 @@ const atomic_int *halt_arm(double walltime) {
 }
 
 const char *halt_cause(void) {
-    switch (caught) {
+    switch (atomic_load(&caught)) {
     case SIGUSR1: return "SIGUSR1 came";
     case SIGUSR2: return "SIGUSR2 came";
     case SIGTERM: return "SIGTERM came";

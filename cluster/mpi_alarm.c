@@ -46,7 +46,8 @@ bool alarm_meet(Alarm *alarm, const atomic_int *own) {
     MPI_Iallreduce(&raised, &any, 1, MPI_INT, MPI_MAX, alarm->ranks, &meeting);
     for (int met = 0; !met; alarm_relay(alarm, *own != 0))
         MPI_Test(&meeting, &met, MPI_STATUS_IGNORE);
-    if (any) // NOLINT: MPI_Test ended the request
+    MPI_Wait(&meeting, MPI_STATUS_IGNORE); // returns at once
+    if (any)
         silence(alarm);
     return any;
 }

@@ -45,14 +45,15 @@ static JournalEntry *find_or_add(Journal *journal, uint64_t number) {
 }
 
 static void keep_copy(Journal *journal, JournalEntry entry, const void *nodes) {
-    JournalEntry *place = entry.count ? find_or_add(journal, entry.name.number) : NULL;
+    const size_t size = bytes_of(&entry);
+    JournalEntry *place = size > 0 ? find_or_add(journal, entry.name.number) : NULL;
     if (!place)
         return;
-    const size_t bytes = journal->bytes - bytes_of(place) + bytes_of(&entry);
-    entry.nodes = bytes <= MAX_JOURNAL_BYTES ? realloc(place->nodes, bytes_of(&entry)) : NULL;
+    const size_t bytes = journal->bytes - bytes_of(place) + size;
+    entry.nodes = bytes <= MAX_JOURNAL_BYTES ? realloc(place->nodes, size) : NULL;
     if (!entry.nodes)
         return;
-    memcpy(entry.nodes, nodes, bytes_of(&entry));
+    memcpy(entry.nodes, nodes, size);
     *place = entry;
     journal->bytes = bytes;
 }

@@ -38,11 +38,10 @@ void save_sums(Result *result, const char *prefix, const Forest *sums) {
              arena_format(arena, "%ssums", prefix), {2, {sums->count, width}}, .reals = states});
 }
 
-void expect_fit(Arena *arena, bool fits) {
-    if (!fits)
-        refuse(arena, NOWHERE,
-               "the saved sums do not fit the job as this program compiles it; use the version of "
-               "Buffon that wrote them");
+void refuse_misfit(Arena *arena) {
+    refuse(arena, NOWHERE,
+           "the saved sums do not fit the job as this program compiles it; use the version of "
+           "Buffon that wrote them");
 }
 
 void load_sums(Arena *arena, const Result *result, const char *prefix, Forest *sums) {

@@ -18,4 +18,9 @@ void save_sums(Result *result, const char *prefix, const Forest *sums);
 void load_sums(Arena *arena, const Result *result, const char *prefix, Forest *sums);
 
 // Refuses a file whose accumulators are not what this program would have made of its job.
-void expect_fit(Arena *arena, bool fits);
+_Noreturn void refuse_misfit(Arena *arena);
+
+static inline void expect_fit(Arena *arena, bool fits) {
+    if (!fits)
+        refuse_misfit(arena);
+}

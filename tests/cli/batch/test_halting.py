@@ -107,7 +107,8 @@ class Halting(BatchTest):
         self.write("job.yaml", "model: U ~ uniform(); require U > 1e-7, \"tiny\"\nestimate: U")
         outcome = self.buffon("run", "job.yaml", "--checkpoint-every", "0.0001s", *LONG)
         self.assertEqual((outcome.status, self.shown()["status"]), (1, "failed"))
-        self.assertIn(outcome.stderr.splitlines()[-1], self.buffon("run", "job.yaml", "--resume", *LONG).stderr)
+        again = self.buffon("run", "job.yaml", "--resume", *LONG)
+        self.assert_ends(again, 1, outcome.stderr.splitlines()[-1])
 
 
 class Files(BatchTest):

@@ -54,13 +54,13 @@ class Parts(BatchTest):
         self.write("job.yaml", job(replications=9000))
         one, two, three, _, five = self.run_parts(5)
         for arguments, message in [
-                (["--part", "2/5", "--seed", "1"], "seed was 0"),
-                (["--part", "2/5", "--set", "strike=2"], "different jobs"),
-                (["--part", "2/5", "--replications", "9001"], "'replications' was 9000"),
-                (["--part", "1/5"], "both are part 1"),
-                (["--part", "2/4"], "overlap"),
-                ([], "is not a part")]:
-            self.buffon("run", "job.yaml", "-o", "other.h5", "--force", *arguments)
+                ("--part 2/5 --seed 1", "seed was 0"),
+                ("--part 2/5 --set strike=2", "different jobs"),
+                ("--part 2/5 --replications 9001", "'replications' was 9000"),
+                ("--part 1/5", "both are part 1"),
+                ("--part 2/4", "overlap"),
+                ("", "is not a part")]:
+            self.buffon("run", "job.yaml", "-o", "other.h5", "--force", *arguments.split())
             self.assert_ends(self.buffon("merge", one, "other.h5", "--partial"), 2, message)
         self.assert_ends(self.buffon("merge", five, two), 2, "parts 1, 3-4 of 5 are missing")
         self.assert_ends(self.buffon("merge", two, three, "-o", two, "--force"), 2, "replace")
