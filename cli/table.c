@@ -19,6 +19,8 @@ static double precision_of(const double fields[FIELD_COUNT], Field field) {
     const double error = fields[FIELD_STDERR];
     if (field == FIELD_VALUE || field == FIELD_STDERR)
         return error;
+    if (field == FIELD_AT)
+        return NAN;
     if (field == FIELD_LOG10)
         return fields[FIELD_REL_STDERR] / 2.3;
     if (field != FIELD_LOW && field != FIELD_HIGH)

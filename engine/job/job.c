@@ -23,7 +23,7 @@ static const Key JOB_KEYS[] = {
     {"sweep", .read = read_sweep},
     {"quantiles", .keys = QUANTILE_KEYS},
     {"sensitivities", .read = read_sensitivities},
-    {.name = "density"},
+    {"density", .read = read_density},
     {.name = "bootstrap"},
     {.name = "posterior"},
     {.name = "filter"},
@@ -40,7 +40,7 @@ typedef struct {
 } Request;
 
 static void check_something_is_wanted(Job *job, const Node *root) {
-    if (job->estimate.count || job->derive.count || job->quantiles.of.count)
+    if (job->estimate.count || job->derive.count || job->quantiles.of.count || job->density.count)
         return;
     const char *swallowed = strstr(job->model.text, "estimate:");
     if (swallowed)

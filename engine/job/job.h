@@ -51,6 +51,7 @@ typedef struct {
     LIST(Swept) sweep;
     Sensitivities sensitivities;
     QuantileRequest quantiles;
+    Density density;
     uint64_t max_turns;           // of one `while` or random `for` loop
     LIST(const char *) overrides; // in order, as in "--set spot=90"
 } Job;

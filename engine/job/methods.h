@@ -100,3 +100,37 @@ typedef struct {
     const double *spans; // by parameter: the relative scale that a pilot has found; or NULL
     bool probing;        // this is that pilot, whose steps are the spans
 } Sensitivities;
+
+typedef enum {
+    DENSITY_CONDITIONAL,
+    DENSITY_LR,
+    DENSITY_GLR,
+    DENSITY_HISTOGRAM,
+    DENSITY_KERNEL
+} DensityMethod;
+
+// The last two are pilots, which estimate nothing else.
+typedef enum { STAGE_ESTIMATING, STAGE_SAMPLING, STAGE_VETTING } DensityStage;
+
+enum { MAX_GRID_POINTS = 50000 };
+
+typedef struct {
+    double low, high;
+} Stretch;
+
+typedef struct {
+    Place place, at_place; // nowhere without a density
+    Snippet of, cdf;
+    DensityMethod method;
+    const double *at;
+    size_t count;
+    double from, to; // the least and the greatest point
+    bool even;       // the points rise in equal steps
+    Snippets draws;  // to scale, shift or go through
+    bool scales, upper;
+    double bandwidth; // 0 until a pilot has chosen
+
+    DensityStage stage;
+    double spread;         // of the variable, for vetting
+    LIST(Stretch) windows; // likewise
+} Density;

@@ -1,4 +1,5 @@
 // What each unit puts out. Weights stay logarithms all the way, so that none underflows.
+#include "engine/density/density.h"
 #include "engine/methods/planner.h"
 
 // Stands for the log of 0 where a finite number is needed.
@@ -164,6 +165,7 @@ void emit_columns(Planner *planner) {
         plan->columns.items[k].log_output = graph_output(graph, logs[k]);
     if (plan->job->quantiles.searching)
         emit_tail_paths(planner);
+    density_emit(planner);
     if (design->groups != GROUPS_NONE)
         graph_output(graph, planner->study->group);
     plan->output_count = graph->output_count;

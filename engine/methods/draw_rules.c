@@ -1,5 +1,6 @@
 // Passes each draw through the methods: splitting, importance, strata, points and mirroring.
 #include "engine/base/hash.h"
+#include "engine/density/moves.h"
 #include "engine/methods/importance.h"
 #include "engine/methods/strata.h"
 #include "kernels/kernels.h"
@@ -90,6 +91,8 @@ static Value rule_for_law(Tracer *tracer, Value law, Place place) {
         study->changes ? changes_sample(study, law, place) : study_sample(study, law, place);
     study->samplers--;
     leave_draw(study, outer);
+    if (study->mover)
+        return move_draw(study, law, drawn, place);
     return tracking ? differentiable_draw(study, law, drawn, place) : drawn;
 }
 
@@ -119,6 +122,8 @@ static Value rule_for_call(Tracer *tracer, const Call *call) {
         builtin && builtin->run == draw_wiener ? draw_motion(study, call) : make_call(tracer, call);
     if (drift)
         changes_leave_call(study, drift, drawn);
+    if (study->mover && !is_laws(drawn))
+        mover_refuse_process(study);
     leave_draw(study, outer);
     return drawn;
 }

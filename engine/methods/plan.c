@@ -1,3 +1,5 @@
+#include "engine/density/density.h"
+#include "engine/graph/settle.h"
 #include "engine/methods/importance.h"
 #include "engine/methods/planner.h"
 #include "engine/sensitivity/sensitivity.h"
@@ -64,10 +66,13 @@ static void trace_scenario(Planner *planner, size_t scenario) {
 static void trace_scenarios(Planner *planner) {
     const Job *job = planner->plan->job;
     planner->shown = scenario_count(job);
+    if (job->density.count && !job->quantiles.searching)
+        density_begin(planner);
     for (size_t s = 0; s < planner->shown; s++)
         trace_scenario(planner, s);
     if (needs_unswept_scenario(planner))
         trace_scenario(planner, UNSWEPT);
+    density_trace(planner);
     planner->weights =
         series_create(planner, "the weight", &(Shape){0}, snippet_place(&job->model, 0));
     for (size_t i = 0; i < planner->scenarios.count * planner->study->design.paths; i++)
@@ -104,6 +109,7 @@ static void plan_estimates(Planner *planner) {
     for (size_t i = 0; i < job->estimate.count; i++)
         plan_series(planner, series_of(planner, &job->estimate.items[i]));
     plan_derived(planner);
+    density_plan(planner);
     if (planner->plan->design.normalised)
         plan_log_likelihood(planner);
 }
@@ -126,13 +132,17 @@ static void make_plan(void *context) {
     study_finish(planner.study);
     plan->design = planner.study->design;
     plan->needs_vetting = planner.study->changes && planner.study->changes->needs_vetting;
-    if (!job->quantiles.searching)
+    if (job->density.stage != STAGE_ESTIMATING)
+        density_plan_pilot(&planner);
+    else if (!job->quantiles.searching)
         plan_estimates(&planner);
     if (job->quantiles.of.count)
         plan_tails(&planner);
     if (derivatives)
         plan_derivatives(&planner, derivatives);
     emit_columns(&planner);
+    if (plan->density)
+        graph_settle(planner.study->tracer->graph);
     list_pairs(plan);
     check_size_of_sums(plan);
     plan->program = program_compile(planner.study->tracer->graph, ORDER_FOR_SPEED);

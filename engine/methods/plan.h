@@ -45,9 +45,13 @@ typedef struct {
     size_t base; // the column that it is a difference of
 } Difference;
 
+// The last two belong to a density, and have no columns.
+typedef enum { TARGET_OF_COLUMNS, TARGET_BINNED, TARGET_INTEGRATED_VARIANCE } TargetKind;
+
 // One reported number: the mean of a column, or a smooth function of the means of several.
 typedef struct {
     const char *label;
+    TargetKind kind;
     const size_t *columns;
     size_t column_count;
     const Formula *formula; // NULL for a mean
@@ -72,6 +76,7 @@ typedef struct {
     const char *name;
     Shape shape;
     size_t first_target;
+    bool on_grid; // its last index runs over the points of the density
 } Quantity;
 
 typedef struct {
@@ -87,6 +92,7 @@ typedef struct {
     LIST(Quantity) quantities;
     struct Tails *tails;           // NULL unless the job wants quantiles
     bool *stepped;                 // by parameter: it needs a step, which a pilot chooses; or NULL
+    struct DensityPlan *density;   // NULL unless the job wants one
     bool needs_vetting;            // of the proposals' supports, by a pilot
     LIST(const Source *) included; // by `use`
     LIST(const char *) warnings;   // known before the run

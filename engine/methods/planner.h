@@ -33,7 +33,7 @@ typedef struct {
     size_t scenario, element;
 } Cell;
 
-typedef struct {
+typedef struct Planner {
     Plan *plan;
     Arena *arena;
     Study *study;

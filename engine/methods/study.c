@@ -107,9 +107,11 @@ static Path finish_path(Study *study, size_t first_statement) {
     Term log_weight = tracer->tallies.items[TALLY_OF_FACTORS];
     if (study->changes)
         log_weight = term_add(tracer->graph, log_weight, changes_log_weight(study));
-    return (Path){study->frame, log_weight,
-                  term_add(tracer->graph, tracer->tallies.items[TALLY_OF_FACTORS],
-                           tracer->tallies.items[TALLY_OF_SCORES])};
+    return (Path){
+        study->frame, log_weight,
+        term_add(tracer->graph, tracer->tallies.items[TALLY_OF_FACTORS],
+                 tracer->tallies.items[TALLY_OF_SCORES]),
+        arena_copy(study->arena, tracer->tallies.items, tracer->tallies.count, sizeof(Term))};
 }
 
 static void trace_copies(Study *study, Frame *params, Path *paths) {

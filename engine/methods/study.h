@@ -12,6 +12,7 @@ typedef struct {
     Frame *variables; // at the end
     Term log_weight;
     Term log_density; // the part that derivatives see: of observe, factor and scored draws
+    const Term *tallies;
 } Path;
 
 typedef struct {
@@ -30,6 +31,7 @@ typedef struct Study {
 
     struct Changes *changes; // NULL without importance sampling
     struct Strata *strata;   // NULL without strata
+    struct Mover *mover;     // NULL unless a density moves draws
     DrawNames reused;
     size_t shared_statements; // those at the model's start that draw nothing anew for each copy
     LIST(PointUse) points;

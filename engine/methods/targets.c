@@ -19,7 +19,7 @@ void add_quantity(Planner *planner, const char *name, const Shape *shape, Place 
     for (size_t q = 0; q < plan->quantities.count; q++)
         if (strcmp(plan->quantities.items[q].name, name) == 0)
             refuse(planner->arena, place, "two estimates would be named '%s'", name);
-    PUSH(planner->arena, plan->quantities, (Quantity){name, whole, plan->targets.count});
+    PUSH(planner->arena, plan->quantities, (Quantity){name, whole, plan->targets.count, false});
 }
 
 Target *add_target(Planner *planner, const size_t *columns, size_t count) {

@@ -15,6 +15,7 @@
     ROW(REL_STDERR, "rel_stderr")                                                                  \
     ROW(ESS, "ess")                                                                                \
     ROW(MAX_SHARE, "max_share")                                                                    \
+    ROW(AT, "at")                                                                                  \
     ROW(VARIANCE_RATIO, "variance_ratio")
 
 #define AS_ENUMERATOR(ID, name) FIELD_##ID,

@@ -21,7 +21,8 @@ static void set_field(Arena *arena, Estimate *estimate, Field field, size_t elem
 static void describe_weights(const Monitor *monitor, Estimate *estimate, size_t i,
                              const Target *target, const Finding *finding) {
     Arena *arena = &monitor->result->arena;
-    if (monitor->plan->job->importance.place.source && !target->logarithm) {
+    if (monitor->plan->job->importance.place.source && !target->logarithm &&
+        target->kind == TARGET_OF_COLUMNS) {
         const double size = finding->value > 0 ? finding->value : NAN;
         const double log = scalar_log(size) + finding->exponent * scalar_log(2);
         set_field(arena, estimate, FIELD_LOG10, i, log / scalar_log(10));
@@ -50,6 +51,9 @@ static void add_estimate(const Monitor *monitor, const Quantity *quantity,
         for (Field field = 0; field < COUNT_OF(scaled); field++)
             set_field(arena, &estimate, field, i,
                       times_power_of_two(scaled[field], finding->exponent));
+        const Density *density = &monitor->plan->job->density;
+        if (quantity->on_grid)
+            set_field(arena, &estimate, FIELD_AT, i, density->at[i % density->count]);
         describe_weights(monitor, &estimate, i, target, finding);
         if (target->bias != NO_COLUMN)
             set_field(arena, &estimate, FIELD_BIAS, i,

@@ -29,6 +29,8 @@ Confidence monitor_confidence(const Monitor *monitor, const Finding *finding) {
 const Target *monitor_unmet_target(Monitor *monitor) {
     const Plan *plan = monitor->plan;
     for (size_t t = 0; t < plan->targets.count; t++) {
+        if (plan->targets.items[t].kind == TARGET_INTEGRATED_VARIANCE)
+            continue;
         const Finding finding = monitor_finding(monitor, t);
         const double excess =
             stop_excess(&plan->job->stop, &finding, monitor_confidence(monitor, &finding));

@@ -14,6 +14,7 @@ typedef enum {
     PURPOSE_SHARES,
     PURPOSE_ALLOCATION,
     PURPOSE_SLOPES,
+    PURPOSE_DENSITY,
     PURPOSE_STEPS = 32,
     PURPOSE_SEARCH = 64, // and those above it, up to 2047
 } Purpose;

@@ -33,7 +33,7 @@ static void find_slopes(Pilots *pilots) {
     LIST(double) slopes = {0};
     for (size_t t = 0; estimator && t < estimator->plan->targets.count; t++) {
         const Target *target = &estimator->plan->targets.items[t];
-        if (target->formula)
+        if (target->formula || !target->controls.count)
             continue;
         estimator_find(estimator, target);
         for (size_t k = 0; k < target->controls.count; k++)
@@ -53,6 +53,8 @@ static void tune(void *context) {
         vet_proposals(pilots);
     if (plan->stepped)
         tune_steps(pilots, plan->stepped);
+    if (pilots->job.density.count)
+        tune_density(pilots);
     if (sampling->split.place.source && !sampling->split.copies)
         tune_copies(pilots);
     if (sampling->stratify.variable.text && sampling->stratify.allocation != ALLOCATION_POST)

@@ -16,6 +16,9 @@ void tune_copies(Pilots *pilots);
 // tune_importance.c
 void tune_importance(Pilots *pilots);
 
+// tune_density.c
+void tune_density(Pilots *pilots);
+
 // tune_strata.c
 void check_shares(Pilots *pilots);
 void tune_allocation(Pilots *pilots, size_t strata);

@@ -1,5 +1,6 @@
 #include "engine/statistics/estimator.h"
 
+#include "engine/density/findings.h"
 #include "engine/statistics/regression.h"
 #include "kernels/scalar_math.h"
 
@@ -24,6 +25,7 @@ Estimator *estimator_create(Arena *arena, const Plan *plan, const Kernels *kerne
     estimator->plan = plan;
     estimator->reducer = plan_reducer(plan, kernels);
     estimator->summary = summary_create(arena, &estimator->reducer);
+    estimator->binned = binned_points_create(arena, &estimator->reducer);
     estimator->inputs = (DeltaInputs){.findings = NEW(arena, Finding, widest),
                                       .correlations = NEW(arena, double, (widest * widest)),
                                       .scratch = NEW(arena, double, (DELTA_SCRATCH * widest))};
@@ -33,6 +35,8 @@ Estimator *estimator_create(Arena *arena, const Plan *plan, const Kernels *kerne
 
 void estimator_look(Estimator *estimator, const void *sums) {
     summary_update(&estimator->summary, sums);
+    if (estimator->binned)
+        binned_points_look(estimator->binned, &estimator->reducer, sums);
 }
 
 static Finding less_known(const Estimator *estimator, KnownMean known) {
@@ -139,6 +143,8 @@ static void allow_for_bias(Finding *finding, const Finding *bias) {
 }
 
 Finding estimator_find(Estimator *estimator, const Target *target) {
+    if (target->kind != TARGET_OF_COLUMNS)
+        return density_finding(estimator, target);
     gather_inputs(estimator, target);
     if (target->controls.count)
         apply_controls(estimator, target);

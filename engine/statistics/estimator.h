@@ -9,8 +9,9 @@ typedef struct {
     const Plan *plan;
     PlanReducer reducer;
     Summary summary;
-    DeltaInputs inputs; // with room for the widest target
-    double *slopes;     // of the last target found, on each of its controls
+    struct BinnedPoints *binned; // of a density, or NULL
+    DeltaInputs inputs;          // with room for the widest target
+    double *slopes;              // of the last target found, on each of its controls
 } Estimator;
 
 // Call it under a guard of the arena.

@@ -1,5 +1,7 @@
 #include "engine/statistics/sums.h"
 
+#include "engine/density/bins.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -101,6 +103,10 @@ static void add_groups(const PlanReducer *self, void *state, const Block *block)
 static size_t add_block(const Reducer *reducer, void *state, const Block *block, Error *error) {
     const PlanReducer *self = (const PlanReducer *)reducer;
     const Plan *plan = self->plan;
+    const size_t binned =
+        bins_size(plan) ? bins_add_block(self, state, block, error) : block->count;
+    if (binned < block->count)
+        return binned;
     if (!plan->design.weighted && plan->design.groups == GROUPS_NONE)
         return self->moments.reducer.add_block(&self->moments.reducer, state, block, error);
     const size_t finite = count_finite(self, block, error);
@@ -127,12 +133,14 @@ static void merge(const Reducer *reducer, void *state, const void *later) {
         else if (right->count > 0)
             memcpy(left, right, one->size);
     }
+    if (bins_size(self->plan))
+        bins_merge(self, state, later);
 }
 
 PlanReducer plan_reducer(const Plan *plan, const Kernels *kernels) {
     const MomentReducer moments = moments_reducer(kernels, plan->columns.items, plan->columns.count,
                                                   plan->pairs.items, plan->pairs.count);
-    const Reducer reducer = {plan->design.group_count * moments.reducer.size, moments.reducer.clear,
-                             add_block, merge};
+    const Reducer reducer = {plan->design.group_count * moments.reducer.size + bins_size(plan),
+                             moments.reducer.clear, add_block, merge};
     return (PlanReducer){reducer, moments, plan};
 }

@@ -3,7 +3,7 @@
 
 #include "engine/statistics/moments.h"
 
-// A state is one Moments for each group.
+// A state is one Moments for each group, and then the bins of a density.
 typedef struct {
     Reducer reducer;
     MomentReducer moments;

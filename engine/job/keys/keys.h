@@ -34,5 +34,8 @@ size_t parameter_number(Setting setting, const Snippet *name); // its number amo
 // sensitivities.c
 void read_sensitivities(Setting setting);
 
+// density.c
+void read_density(Setting setting);
+
 // quantiles.c
 extern const Key QUANTILE_KEYS[];
