@@ -74,6 +74,19 @@ Crude crude_of(Planner *planner, Cell cell) {
     return (Crude){mean, *known};
 }
 
+KnownMean known_mean(Planner *planner, size_t column, double mean) {
+    Blend sizes = {0};
+    blend_column(planner, &sizes, column, 1);
+    if (sizes.count == 1)
+        return (KnownMean){column, mean, NO_COLUMN};
+    for (Share *share = sizes.items; share < sizes.items + sizes.count; share++)
+        *share =
+            (Share){fabs(share->factor), APPLY(planner->study->tracer->graph, OP_ABS, share->value),
+                    share->log_weight};
+    return (KnownMean){column, mean,
+                       add_column(planner, sizes, planner->plan->columns.items[column].label)};
+}
+
 size_t weights_of(Planner *planner, Cell cell) {
     return mapped_column(planner, cell, is_nonzero);
 }

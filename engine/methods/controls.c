@@ -42,8 +42,8 @@ static void add_known(Planner *planner, Series *series, const Reading *mean, siz
     if (known->count + series->count > MAX_CONTROLS)
         refuse(planner->arena, place, "too many controls: the limit is %d numbers", MAX_CONTROLS);
     for (size_t i = 0; i < series->count; i++) {
-        const KnownMean entry = {column_of(planner, (Cell){series, scenario, i}),
-                                 term_value(means.items[i % means.count])};
+        const KnownMean entry = known_mean(planner, column_of(planner, (Cell){series, scenario, i}),
+                                           term_value(means.items[i % means.count]));
         if (!isfinite(entry.mean))
             refuse(
                 planner->arena, place,

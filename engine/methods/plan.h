@@ -31,6 +31,7 @@ typedef struct {
 typedef struct {
     size_t column;
     double mean;
+    size_t size; // the column of its terms' sizes, where they may cancel; else NO_COLUMN
 } KnownMean;
 
 // The columns of a number's mean and of its square's, which tell its variance under crude sampling.

@@ -61,6 +61,7 @@ void blend_column(Planner *planner, Blend *blend, size_t column, double factor);
 size_t add_column(Planner *planner, Blend blend, const char *label);
 size_t column_of(Planner *planner, Cell cell);
 Crude crude_of(Planner *planner, Cell cell);
+KnownMean known_mean(Planner *planner, size_t column, double mean);
 size_t weights_of(Planner *planner, Cell cell);
 void emit_columns(Planner *planner);
 

@@ -41,8 +41,13 @@ static bool check_same_job(const Result *earlier, const Job *was, const char *pa
     return same;
 }
 
-static bool check_new_size(const Result *earlier, const Job *was, const char *path, const Job *now,
-                           Error *error) {
+static bool has_tuned_step(const Plan *plan) {
+    return plan->stepped && memchr(plan->stepped, true, plan->job->params.count);
+}
+
+static bool check_new_size(const Result *earlier, const Job *was, const char *path,
+                           const Plan *plan, Error *error) {
+    const Job *now = plan->job;
     const uint64_t units = saved_units(earlier);
     const uint64_t paths = units ? earlier->replications / units : 1;
     const char *obstacle = NULL;
@@ -50,6 +55,9 @@ static bool check_new_size(const Result *earlier, const Job *was, const char *pa
         obstacle = "that would move the bounds of the parts; merge them, and extend the whole";
     else if (now->sampling.points == POINTS_LATIN)
         obstacle = "a `latin` hypercube is laid out for one size";
+    else if (has_tuned_step(plan))
+        obstacle = "the step of a finite difference suits one size; a job that gives its own "
+                   "'step' can be extended";
     if (obstacle)
         return error_set(error, STATUS_REFUSED, NOWHERE,
                          "'%s' cannot go from %" PRIu64 " replications to %" PRIu64 ": %s", path,
@@ -62,10 +70,10 @@ static bool check_new_size(const Result *earlier, const Job *was, const char *pa
 }
 
 static Resumption judge_size(const Result *earlier, const Job *was, const char *path,
-                             const Job *now, Error *error) {
-    if (was->replications == now->replications)
+                             const Plan *plan, Error *error) {
+    if (was->replications == plan->job->replications)
         return result_is_finished(earlier) ? RESUME_NEEDLESS : RESUME_AS_PLANNED;
-    return check_new_size(earlier, was, path, now, error) ? RESUME_RESIZED : RESUME_REFUSED;
+    return check_new_size(earlier, was, path, plan, error) ? RESUME_RESIZED : RESUME_REFUSED;
 }
 
 Resumption resume_judge(const Result *earlier, const char *path, const Plan *plan, Part part,
@@ -74,7 +82,7 @@ Resumption resume_judge(const Result *earlier, const char *path, const Plan *pla
         return RESUME_REFUSED;
     Job *was = origin_job(&earlier->origin, error);
     const Resumption verdict = was && check_same_job(earlier, was, path, plan, error)
-                                   ? judge_size(earlier, was, path, plan->job, error)
+                                   ? judge_size(earlier, was, path, plan, error)
                                    : RESUME_REFUSED;
     job_free(was);
     return verdict;

@@ -149,7 +149,8 @@ static void add_slope(const Derivatives *derivatives, const Slope *slope, Differ
     if (slope->score.count &&
         (design->groups != GROUPS_RANDOMIZATIONS || design->group_count >= 8)) {
         const char *label = arena_format(planner->arena, "the score of %s", target->label);
-        const KnownMean score = {column_of_blend(derivatives, slope->score, label), 0};
+        const KnownMean score =
+            known_mean(planner, column_of_blend(derivatives, slope->score, label), 0);
         PUSH(planner->arena, target->controls, score);
     }
 }

@@ -39,9 +39,16 @@ void estimator_look(Estimator *estimator, const void *sums) {
         binned_points_look(estimator->binned, &estimator->reducer, sums);
 }
 
+// What is left of a control that an antithetic pair cancels is rounding, whose mean is not known.
 static Finding less_known(const Estimator *estimator, KnownMean known) {
     Finding finding = estimator->summary.means[known.column];
     finding.value -= times_power_of_two(known.mean, -finding.exponent);
+    if (known.size == NO_COLUMN)
+        return finding;
+    const Finding *size = &estimator->summary.means[known.size];
+    const double spread = finding.standard_error * sqrt(estimator->summary.pooled->count);
+    if (spread < 1e-10 * times_power_of_two(size->value, size->exponent - finding.exponent))
+        finding.doubt = DOUBT_NEVER_VARIED;
     return finding;
 }
 

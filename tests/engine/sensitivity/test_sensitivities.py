@@ -303,3 +303,10 @@ class Combined(Case):
         for name, z in scores.items():
             self.assertLess(abs(sum(z)) / sqrt(len(z)), 3.5, name)
             self.assertLess(abs(log(sum(x * x for x in z) / len(z))), 0.75, name)
+
+    def test_a_control_that_a_pair_cancels_is_left_out(self):
+        model = "Z ~ normal(); y = Z > 0.3; x = log(3 * exp(Z)) - log(3)"
+        result = run_job(json.dumps({"model": model, "estimate": ["y"], "controls": {"x": 0},
+                                     "sampling": {"antithetic": True}, "replications": 1e6})).json
+        self.assert_near(result["estimates"]["y"], normal_cdf(-0.3))
+        self.assertEqual(result["warnings"], [])
