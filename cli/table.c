@@ -29,9 +29,27 @@ static double precision_of(const double fields[FIELD_COUNT], Field field) {
     return error > 0 ? error : (fields[FIELD_HIGH] - fields[FIELD_LOW]) / 4;
 }
 
+static void format_beyond_doubles(double mantissa, double error, double power, char *cell) {
+    const size_t used = strlen(format_rounded(mantissa, error, cell));
+    (void)snprintf(cell + used, ROUNDED_SIZE - used, "e%.0f", power);
+}
+
+// Where the value or its error has left the range of doubles, their logarithm still tells them.
+static void format_from_logarithm(const double fields[FIELD_COUNT], Cells cells) {
+    const double power = floor(fields[FIELD_LOG10]);
+    const double mantissa = pow(10, fields[FIELD_LOG10] - power);
+    const double error = fmax(mantissa * fields[FIELD_REL_STDERR], 1e-4);
+    format_beyond_doubles(mantissa, error, power, cells[FIELD_VALUE]);
+    format_beyond_doubles(error, error, power, cells[FIELD_STDERR]);
+    format_rounded(NAN, 0, cells[FIELD_LOW]);
+    format_rounded(NAN, 0, cells[FIELD_HIGH]);
+}
+
 static void format_cells(const Row *row, Cells cells) {
     for (Field field = 0; field < FIELD_COUNT; field++)
         format_rounded(row->fields[field], precision_of(row->fields, field), cells[field]);
+    if (row->fields[FIELD_REL_STDERR] > 0 && !isnormal(row->fields[FIELD_STDERR]))
+        format_from_logarithm(row->fields, cells);
 }
 
 static void format_headings(const Result *result, Cells cells) {

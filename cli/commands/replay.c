@@ -66,6 +66,6 @@ const Command REPLAY_COMMAND = {
     .options = JOB_OPTIONS | TAKES(ISA),
     .summary = "follow one replication step by step",
     .details = "Prints each draw (~) and assignment (=) of one replication, counted from 1.\n"
-               "Give it the same --set and --seed as the run that it should repeat.",
+               "Give it the same --set, --seed and --replications as the run to repeat.",
     .perform = perform_replay,
 };

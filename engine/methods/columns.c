@@ -91,6 +91,19 @@ size_t weights_of(Planner *planner, Cell cell) {
     return mapped_column(planner, cell, is_nonzero);
 }
 
+size_t misses_of(Planner *planner, Cell cell) {
+    Graph *graph = planner->study->tracer->graph;
+    Blend blend = {0};
+    blend_cell(planner, &blend, cell, 1);
+    for (size_t i = 0; i < blend.count; i++) {
+        Term *value = &blend.items[i].value;
+        if (is_constant(*value) || !is_test(graph, *value))
+            return NO_COLUMN;
+        *value = term_not(graph, *value);
+    }
+    return add_column(planner, blend, cell_label(planner, cell));
+}
+
 // Shares of equal factor are added before they are scaled, so that like scenarios cancel exactly.
 static Term plain_sum(Graph *graph, const Blend *blend) {
     Term total = constant(0);

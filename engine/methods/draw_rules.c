@@ -37,7 +37,7 @@ Term study_unit_uniform(Study *study, const char *purpose) {
 static Term rule_for_uniform(Tracer *tracer, uint64_t address, uint64_t rank) {
     Study *study = study_of(tracer);
     const Term u = study_uniform(study, address, rank);
-    return study->strata ? strata_place(study, address, u) : u;
+    return study->strata ? strata_place(study, u) : u;
 }
 
 static bool can_invert(Value law) {
@@ -68,8 +68,10 @@ static Scope enter_draw(Study *study) {
     study->shared |= draw_names_match(study->tracer, &study->reused) != NULL;
     const DrawName *name =
         study->strata ? draw_names_match(study->tracer, &study->strata->names) : NULL;
-    if (name && !outer.stratified)
+    if (name && !outer.stratified) {
         study->strata->running = name;
+        study->strata->has_end = false;
+    }
     return outer;
 }
 
@@ -128,4 +130,11 @@ static Value rule_for_call(Tracer *tracer, const Call *call) {
     return drawn;
 }
 
-const DrawRules STUDY_RULES = {rule_for_call, rule_for_law, rule_for_uniform};
+// A tilt keeps the meaning that it has without strata.
+static bool rule_for_end(Tracer *tracer) {
+    Study *study = study_of(tracer);
+    const bool tilted = study->changes && study->changes->drift;
+    return study->strata && !tilted && strata_cover_end(study);
+}
+
+const DrawRules STUDY_RULES = {rule_for_call, rule_for_law, rule_for_uniform, rule_for_end};

@@ -1,5 +1,7 @@
 #include "engine/methods/importance.h"
 
+#include "engine/methods/strata.h"
+
 static void add_rules(Study *study, Changes *changes, size_t number) {
     const Proposal *proposal = &study->job->importance.proposals.items[number];
     bool only_tilts = true;
@@ -140,8 +142,12 @@ static Term log_ratio(Study *study, const Alternative *alternative, Value law, V
     const Place place = alternative->place;
     if (alternative->tilt.kind == VALUE_UNSET) {
         const Term q = number_of(tracer, ask(study, "logpdf", alternative->law, x, place), place);
-        return term_subtract(tracer->graph, q,
-                             number_of(tracer, ask(study, "logpdf", law, x, place), place));
+        const Term p = number_of(tracer, ask(study, "logpdf", law, x, place), place);
+        // In a mixture, x may come from another proposal, and lie outside both supports. A finite
+        // floor lets an impossible x outweigh any number of such misses.
+        const Term floored =
+            study->changes->count > 1 ? APPLY(tracer->graph, OP_MAX, q, constant(-1e280)) : q;
+        return term_subtract(tracer->graph, floored, p);
     }
     const Terms t = flatten(tracer, alternative->tilt, place);
     const Terms terms = flatten(tracer, x, place);
@@ -178,8 +184,9 @@ Value changes_sample(Study *study, Value law, Place place) {
         alternatives[k] = !rules[k]                             ? (Alternative){.law = law}
                           : rules[k]->change->tilt.place.source ? tilted(study, rules[k], law)
                                                                 : replaced(study, rules[k], law);
-        samples[k] = study_sample(study, alternatives[k].law, place);
+        samples[k] = alternatives[k].law;
     }
+    strata_sample_each(study, samples, changes->count, place);
     const Value x = changes_choose(study, samples, place);
     for (size_t k = 0; k < changes->count; k++)
         if (rules[k])

@@ -58,7 +58,7 @@ typedef struct {
     const Formula *formula; // NULL for a mean
     bool logarithm;         // it is the log of its one column's mean
     LIST(KnownMean) controls;
-    size_t residual; // roughly the column less its controls, to judge its tail by; or NO_COLUMN
+    size_t residual; // to judge the tail by, or NO_COLUMN: the column less its controls, or misses
     size_t weights;  // of the replications that count towards it; or NO_COLUMN
     Crude crude[2];  // what crude sampling would add up
     size_t crude_count;

@@ -63,6 +63,7 @@ size_t column_of(Planner *planner, Cell cell);
 Crude crude_of(Planner *planner, Cell cell);
 KnownMean known_mean(Planner *planner, size_t column, double mean);
 size_t weights_of(Planner *planner, Cell cell);
+size_t misses_of(Planner *planner, Cell cell); // NO_COLUMN unless the cell is a test
 void emit_columns(Planner *planner);
 
 // targets.c

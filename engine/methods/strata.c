@@ -15,7 +15,6 @@ Strata *strata_survey(Study *study) {
 
 void strata_rewind(Study *study, size_t used) {
     study->strata->used = used;
-    study->strata->address = 0;
     if (!used)
         study->strata->normals = NULL;
 }
@@ -36,6 +35,11 @@ static bool covers(const Study *study) {
     return study->strata->running && !study->tracer->graph->current->parent;
 }
 
+static bool places_next(const Study *study) {
+    const Strata *strata = study->strata;
+    return covers(study) && (!*of_process(strata) || strata->end_next || is_directed(strata));
+}
+
 static void read_edges_of(Study *study, Value law, Place place) {
     const Table edges = strata_edges(study);
     double *below = NEW(study->arena, double, edges.size);
@@ -50,37 +54,51 @@ static void read_edges_of(Study *study, Value law, Place place) {
 
 bool strata_cover_law(Study *study, Value law, Place place) {
     Strata *strata = study->strata;
-    if (!covers(study) || (*of_process(strata) && !is_directed(strata)))
+    if (!places_next(study))
         return false;
     if (strata->surveying && strata->stratify->edges.place.source && !is_directed(strata))
         read_edges_of(study, law, place);
     return true;
 }
 
+static void expect_end(Strata *strata) {
+    strata->end_next = strata->has_end = *of_process(strata) = true;
+    strata->ends = NULL;
+    strata->end_count = 0;
+}
+
 void strata_cover_motion(Study *study) {
-    Strata *strata = study->strata;
     if (!covers(study))
         return;
-    study->tracer->paths = is_directed(strata) ? PATH_WALK : PATH_BRIDGE;
-    strata->motion_next = *of_process(strata) = true;
+    study->tracer->paths = is_directed(study->strata) ? PATH_WALK : PATH_BRIDGE;
+    expect_end(study->strata);
 }
 
-static void add_axis(Study *study, bool of_motion) {
+// A price with both a Brownian motion and jumps is stratified by the motion alone.
+bool strata_cover_end(Study *study) {
+    if (!covers(study) || is_directed(study->strata) || study->strata->has_end)
+        return false;
+    expect_end(study->strata);
+    return true;
+}
+
+static void survey_next(Study *study, bool of_end) {
     Strata *strata = study->strata;
     const Axis axis = {.name = strata->running,
-                       .of_motion = of_motion,
-                       .count = of_motion ? 0 : strata->end_count,
-                       .ends = of_motion ? NULL : strata->ends};
-    PUSH(study->arena, strata->axes, axis);
+                       .of_end = of_end,
+                       .count = strata->end_count,
+                       .ends = strata->ends};
+    strata->normal_count++;
+    if (!is_directed(strata))
+        PUSH(study->arena, strata->axes, axis);
 }
 
-static Term place_next(Study *study, Term u, bool of_motion) {
+static Term place_next(Study *study, Term u, bool of_end) {
     Strata *strata = study->strata;
     const size_t next = strata->used++;
     if (strata->surveying) {
-        strata->normal_count++;
-        if (!is_directed(strata))
-            add_axis(study, of_motion);
+        if (next == strata->normal_count)
+            survey_next(study, of_end);
         return u;
     }
     if (!is_directed(strata))
@@ -92,14 +110,25 @@ static Term place_next(Study *study, Term u, bool of_motion) {
                : u;
 }
 
-Term strata_place(Study *study, uint64_t address, Term u) {
+Term strata_place(Study *study, Term u) {
     Strata *strata = study->strata;
-    const bool of_motion = strata->motion_next;
-    strata->motion_next = false;
-    if (!covers(study) || (*of_process(strata) && !of_motion && !is_directed(strata)))
-        return u;
-    if (address != strata->address)
-        strata->placed = place_next(study, u, of_motion);
-    strata->address = address;
-    return strata->placed;
+    const bool placed = places_next(study);
+    const bool of_end = strata->end_next;
+    strata->end_next = false;
+    return placed ? place_next(study, u, of_end) : u;
+}
+
+void strata_sample_each(Study *study, Value *laws, size_t count, Place place) {
+    Strata unused = {0};
+    Strata *strata = study->strata ? study->strata : &unused;
+    const size_t first = strata->used;
+    const bool end_next = strata->end_next;
+    size_t used = first;
+    for (size_t k = 0; k < count; k++) {
+        strata->used = first;
+        strata->end_next = end_next;
+        laws[k] = study_sample(study, laws[k], place);
+        used = strata->used > used ? strata->used : used;
+    }
+    strata->used = used;
 }

@@ -6,7 +6,7 @@
 // One way of cutting: of one uniform, of a direction or radius of many, or of a variable.
 typedef struct {
     const DrawName *name;
-    bool of_motion; // its uniform gives the last value of a Brownian motion
+    bool of_end; // its uniform gives the last value of a process
     size_t count;
     const double *ends; // the probability below each stratum, and 1; NULL for equal strata
     size_t stride;      // in the number of a stratum of the grid
@@ -16,7 +16,7 @@ typedef struct Strata {
     const Stratify *stratify;
     DrawNames names;
     bool surveying;
-    bool *of_process; // by name: only its Brownian motion is stratified
+    bool *of_process; // by name: only its last value is stratified
     LIST(Axis) axes;
     size_t normal_count; // that a direction or radius covers
     Table direction;     // of length 1
@@ -24,12 +24,11 @@ typedef struct Strata {
 
     // Of the path being traced:
     const DrawName *running;
-    bool motion_next;   // the next uniform is a Brownian motion's last value
+    bool end_next;      // the next uniform gives a process's last value
+    bool has_end;       // the running draw has had such a uniform
     const double *ends; // from the law that is running
     size_t end_count;
-    size_t used;      // uniforms placed so far
-    uint64_t address; // of the last, which a mixture of proposals asks for again
-    Term placed;
+    size_t used;   // uniforms placed so far
     Term *normals; // turned or scaled into the stratum
 } Strata;
 
@@ -39,7 +38,11 @@ void strata_begin_path(Study *study);
 void strata_rewind(Study *study, size_t used);
 bool strata_cover_law(Study *study, Value law, Place place);
 void strata_cover_motion(Study *study);
-Term strata_place(Study *study, uint64_t address, Term u);
+bool strata_cover_end(Study *study);
+Term strata_place(Study *study, Term u);
+
+// Samples each law in the same strata, for only one of the samples is kept.
+void strata_sample_each(Study *study, Value *laws, size_t count, Place place);
 
 // strata_layout.c: the grid, and which unit gets which stratum
 void strata_lay_out(Study *study, Study *survey);

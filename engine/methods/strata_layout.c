@@ -61,17 +61,18 @@ static void cut_axis(Study *survey, Axis *axis) {
         axis->count = stratify->counts.items[each ? axis->name - strata->names.items : 0];
     } else if (!axis->ends) {
         refuse(survey->arena, stratify->edges.place,
-               "'edges' are values of a law of one number; for a process give 'probabilities'");
+               "'edges' are values of a law of one number; for a Brownian motion give "
+               "'probabilities'");
     }
 }
 
-// A process counts by its Brownian motion alone, though its other draws may have come first.
+// A process counts by its last value alone, though its other draws may have come first.
 static void choose_axes(Study *survey) {
     Strata *strata = survey->strata;
     size_t kept = 0;
     for (size_t i = 0; i < strata->axes.count; i++) {
         const Axis axis = strata->axes.items[i];
-        if (axis.of_motion || !axis.name || !strata->of_process[axis.name - strata->names.items])
+        if (axis.of_end || !axis.name || !strata->of_process[axis.name - strata->names.items])
             strata->axes.items[kept++] = axis;
     }
     strata->axes.count = kept;

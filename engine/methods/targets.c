@@ -118,15 +118,25 @@ static void add_difference(Planner *planner, Cell cell) {
     control_target(planner, target, cell.scenario, 0);
 }
 
+// A probability near 1 rests on its few misses, which neither sum of the ratio shows.
+static void plan_ratios(Planner *planner, Series *series) {
+    const size_t cells = planner->shown * series->count;
+    const size_t first_target = planner->plan->targets.count;
+    const Cell *inputs = planner->inputs.items + series->first_input;
+    Term *ratios = NEW(planner->arena, Term, cells);
+    for (size_t i = 0; i < cells; i++)
+        ratios[i] = mean_term(planner, inputs[i]);
+    plan_formulas(planner, series->name, &series->shape, ratios, series->place);
+    for (size_t i = 0; i < cells; i++)
+        planner->plan->targets.items[first_target + i].residual = misses_of(planner, inputs[i]);
+}
+
 void plan_series(Planner *planner, Series *series) {
     const size_t cells = planner->shown * series->count;
     const Cell *inputs = planner->inputs.items + series->first_input;
     series->listed = true;
     if (planner->study->design.normalised) {
-        Term *ratios = NEW(planner->arena, Term, cells);
-        for (size_t i = 0; i < cells; i++)
-            ratios[i] = mean_term(planner, inputs[i]);
-        plan_formulas(planner, series->name, &series->shape, ratios, series->place);
+        plan_ratios(planner, series);
         return;
     }
     add_quantity(planner, series->name, &series->shape, series->place);

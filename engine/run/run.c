@@ -157,10 +157,11 @@ static void point_to_replay(const Job *job, uint64_t replication, Error *error) 
     char path[4 * LONGEST_NAME + 5] = "JOB";
     if (strlen(job->source->name) <= LONGEST_NAME)
         quote_path(job->source->name, path);
-    error_add(error,
-              "The first to fail is replication %" PRIu64 ". To see all that happens in it, run "
-              "this with the same --set and --seed, if any:\n  buffon replay %s %" PRIu64,
-              replication + 1, path, replication + 1);
+    error_add(
+        error,
+        "The first to fail is replication %" PRIu64 ". To see all that happens in it, run "
+        "this with the same --set, --seed and --replications, if any:\n  buffon replay %s %" PRIu64,
+        replication + 1, path, replication + 1);
 }
 
 static bool explain_failure(const Run *run, Error *error) {

@@ -4,8 +4,9 @@
 
 enum { SHARE_UNITS = 65536, ALLOCATION_UNITS = 16384, UNITS_PER_STRATUM = 64 };
 
-// So much of the effort stays proportional, for the strata in which the pilot saw nothing happen.
-static const double DEFENSIVE_SHARE = 0.05;
+// So much of the effort stays proportional, lest the pilot has missed something: more, if in some
+// stratum it saw nothing happen at all.
+static const double DEFENSIVE_SHARE = 0.05, BLIND_SHARE = 0.25;
 
 void check_shares(Pilots *pilots) {
     Job *variant = arena_copy(&pilots->arena, &pilots->job, 1, sizeof(Job));
@@ -39,12 +40,13 @@ static void allocate(const Estimator *estimator, double *effort) {
         for (size_t k = 0; k < plan->targets.items[t].column_count; k++)
             add_variances(&estimator->summary, plan->targets.items[t].columns[k], effort);
     double total = 0;
-    for (size_t g = 0; g < strata; g++)
+    double kept = DEFENSIVE_SHARE;
+    for (size_t g = 0; g < strata; g++) {
+        kept = effort[g] == 0 ? BLIND_SHARE : kept;
         total += effort[g] = shares[g] * sqrt(effort[g]);
+    }
     for (size_t g = 0; g < strata; g++)
-        effort[g] = total > 0
-                        ? (1 - DEFENSIVE_SHARE) * effort[g] / total + DEFENSIVE_SHARE * shares[g]
-                        : shares[g];
+        effort[g] = total > 0 ? (1 - kept) * effort[g] / total + kept * shares[g] : shares[g];
 }
 
 void tune_allocation(Pilots *pilots, size_t strata) {

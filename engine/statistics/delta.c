@@ -120,7 +120,8 @@ Finding delta_finding(SmoothFunction function, const DeltaInputs *inputs) {
     finding.standard_error = fmax(error, least);
     if (!isfinite(error) || least == 0 ||
         !is_nearly_linear(function, inputs, effects, finding.standard_error))
-        return without_error(value, DOUBT_NOT_LINEAR);
+        return without_error(value, finding.doubt == DOUBT_INPUT_NEVER_VARIED ? finding.doubt
+                                                                              : DOUBT_NOT_LINEAR);
     if (error < least && finding.doubt == DOUBT_NONE)
         finding.doubt = DOUBT_CANCELLED;
     for (size_t i = 0; i < inputs->count; i++) {

@@ -42,13 +42,14 @@ void estimator_look(Estimator *estimator, const void *sums) {
 // What is left of a control that an antithetic pair cancels is rounding, whose mean is not known.
 static Finding less_known(const Estimator *estimator, KnownMean known) {
     Finding finding = estimator->summary.means[known.column];
-    finding.value -= times_power_of_two(known.mean, -finding.exponent);
-    if (known.size == NO_COLUMN)
-        return finding;
-    const Finding *size = &estimator->summary.means[known.size];
-    const double spread = finding.standard_error * sqrt(estimator->summary.pooled->count);
-    if (spread < 1e-10 * times_power_of_two(size->value, size->exponent - finding.exponent))
+    double rounding = 0x1p-46 * fabs(finding.value);
+    if (known.size != NO_COLUMN) {
+        const Finding *size = &estimator->summary.means[known.size];
+        rounding = 1e-10 * times_power_of_two(size->value, size->exponent - finding.exponent);
+    }
+    if (finding.standard_error * sqrt(estimator->summary.pooled->count) < rounding)
         finding.doubt = DOUBT_NEVER_VARIED;
+    finding.value -= times_power_of_two(known.mean, -finding.exponent);
     return finding;
 }
 
@@ -78,25 +79,49 @@ static void apply_controls(Estimator *estimator, const Target *target) {
                 times_power_of_two(estimator->slopes[k] * y->standard_error / x->standard_error,
                                    y->exponent - x->exponent);
     }
-    Finding *corrected = estimator->inputs.findings;
-    if (target->residual != NO_COLUMN && corrected->doubt == DOUBT_NONE &&
-        means[target->residual].doubt == DOUBT_DOMINATED)
-        corrected->doubt = DOUBT_DOMINATED;
 }
 
 static double evaluate(const void *formula, const double *means, double *gradient) {
     return formula_evaluate(formula, means, gradient);
 }
 
+static double evaluate_scaled(const Target *target, const DeltaInputs *in, double exponent) {
+    for (size_t i = 0; i < in->count; i++)
+        in->scratch[i] =
+            times_power_of_two(in->findings[i].value, in->findings[i].exponent + exponent);
+    return formula_evaluate(target->formula, in->scratch, in->scratch + in->count);
+}
+
+// Means that are too small for a double can be scaled up together, if the formula is like a ratio
+// or a sum: one that ignores the scale, or follows it. Gives the exponent of the formula's value.
+static double rescue_from_underflow(const Target *target, DeltaInputs *in) {
+    enum { TINY = -800 };
+    double top = -INFINITY;
+    for (size_t i = 0; i < in->count; i++)
+        top = in->findings[i].value != 0 ? fmax(top, in->findings[i].exponent) : top;
+    if (!isfinite(top) || top > TINY)
+        return 0;
+    const double large = evaluate_scaled(target, in, -top);
+    const double small = evaluate_scaled(target, in, TINY - top);
+    if (small != large && small != times_power_of_two(large, TINY))
+        return 0;
+    for (size_t i = 0; i < in->count; i++)
+        in->findings[i].exponent -= top;
+    return small == large ? 0 : top;
+}
+
 static Finding find_formula(Estimator *estimator, const Target *target) {
     DeltaInputs *in = &estimator->inputs;
-    double freedom = INFINITY;
     for (size_t i = 0; i < in->count; i++) {
         const Column *column = &estimator->plan->columns.items[target->columns[i]];
+        if (column->relative)
+            in->findings[i].exponent -= estimator->summary.means[column->weights].exponent;
+    }
+    const double exponent = rescue_from_underflow(target, in);
+    double freedom = INFINITY;
+    for (size_t i = 0; i < in->count; i++) {
         Finding *input = &in->findings[i];
         const bool varied = input->standard_error > 0;
-        if (column->relative)
-            input->exponent -= estimator->summary.means[column->weights].exponent;
         *input = finding_unscaled(*input);
         if (varied && !isnormal(input->standard_error))
             return (Finding){.value = NAN, .standard_error = NAN, .doubt = DOUBT_NOT_FINITE};
@@ -104,6 +129,7 @@ static Finding find_formula(Estimator *estimator, const Target *target) {
     }
     Finding finding = delta_finding((SmoothFunction){evaluate, target->formula}, in);
     finding.freedom = freedom;
+    finding.exponent = exponent;
     return finding;
 }
 
@@ -149,6 +175,23 @@ static void allow_for_bias(Finding *finding, const Finding *bias) {
         finding->doubt = DOUBT_STEP_BIAS;
 }
 
+static Doubt doubt_of_residual(const Estimator *estimator, const Target *target, Doubt doubt) {
+    const Doubt own = estimator->summary.means[target->residual].doubt;
+    if (doubt != DOUBT_NONE && doubt != DOUBT_CANCELLED)
+        return doubt;
+    if (own == DOUBT_NEVER_VARIED && target->formula)
+        return own;
+    return own == DOUBT_DOMINATED ? own : doubt;
+}
+
+static bool replications_varied(const Estimator *estimator, const Target *target) {
+    if (target->crude_count != 1)
+        return false;
+    const double mean = finding_unscaled(estimator->summary.means[target->crude->mean]).value;
+    const double square = finding_unscaled(estimator->summary.means[target->crude->square]).value;
+    return square - mean * mean > 1e-10 * square;
+}
+
 Finding estimator_find(Estimator *estimator, const Target *target) {
     if (target->kind != TARGET_OF_COLUMNS)
         return density_finding(estimator, target);
@@ -158,6 +201,10 @@ Finding estimator_find(Estimator *estimator, const Target *target) {
     Finding finding = target->formula     ? find_formula(estimator, target)
                       : target->logarithm ? logarithm_of(estimator->inputs.findings[0])
                                           : estimator->inputs.findings[0];
+    if (finding.doubt == DOUBT_NEVER_VARIED && replications_varied(estimator, target))
+        finding.doubt = DOUBT_NONE_LEFT;
+    if (target->residual != NO_COLUMN)
+        finding.doubt = doubt_of_residual(estimator, target, finding.doubt);
     if (target->bias != NO_COLUMN)
         allow_for_bias(&finding, &estimator->summary.means[target->bias]);
     if (target->weights != NO_COLUMN)

@@ -36,7 +36,8 @@ static double step_out(double value, double step) {
 }
 
 Interval finding_interval(const Finding *finding, Confidence confidence) {
-    if (isnan(finding->standard_error) || finding->doubt == DOUBT_NEVER_VARIED)
+    if (isnan(finding->standard_error) || finding->doubt == DOUBT_NEVER_VARIED ||
+        finding->doubt == DOUBT_NONE_LEFT)
         return (Interval){NAN, NAN};
     const double misses = finding->trials - finding->hits;
     if (finding->trials > 0 && finding->hits < EXACT_BELOW && finding->hits <= misses)

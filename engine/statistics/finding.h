@@ -10,6 +10,7 @@ typedef enum {
     DOUBT_NO_MISSES,
     DOUBT_FEW_HITS, // or few misses
     DOUBT_NEVER_VARIED,
+    DOUBT_NONE_LEFT, // the replications varied, but the units, strata or randomizations did not
     DOUBT_DOMINATED,
     DOUBT_INPUT_NEVER_VARIED,
     DOUBT_INPUT_DOMINATED,

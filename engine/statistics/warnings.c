@@ -12,6 +12,8 @@ static const char *const EXPLANATIONS[DOUBT_COUNT] = {
                        "error is rough; the interval is the exact binomial one",
     [DOUBT_NEVER_VARIED] = "random, but never varied: there were no hits of whatever would change "
                            "it, so the standard error of 0 means nothing and no interval is given",
+    [DOUBT_NONE_LEFT] = "the method left no variance in the sample, so no interval is given; the "
+                        "value is exact unless something rare was missed",
     [DOUBT_DOMINATED] = "a few replications dominate the variance, so the error may be far larger "
                         "than shown; the tail is heavy or the event rare, and more replications "
                         "help only if the variance is finite",

@@ -1,5 +1,5 @@
 // The functions that are not written in the language.
-#include "engine/trace/steps.h"
+#include "engine/trace/draw.h"
 
 static Value run_operation(Tracer *tracer, const Call *call) {
     return apply_operation(tracer, call->function.builtin->operation, call->values, call->place);
@@ -26,6 +26,12 @@ static Value run_is_function(Tracer *tracer, const Call *call) {
 static Value run_is_text(Tracer *tracer, const Call *call) {
     (void)tracer;
     return constant_value(call->values->kind == VALUE_TEXT);
+}
+
+static Value run_end_first(Tracer *tracer, const Call *call) {
+    (void)call;
+    return constant_value(tracer->rules && tracer->rules->end_first &&
+                          tracer->rules->end_first(tracer));
 }
 
 #define OPERATION(name, arguments, count, ID, summary)                                             \
@@ -81,6 +87,7 @@ static const Builtin builtins[] = {
     FUNCTION("shocks", "W, t", 2, 2, read_shocks,
              "the steps of Brownian motion W to the rising times t, as standard normals"),
     FUNCTION("_normal_tail", "z", 1, 1, read_normal_tail, NULL),
+    FUNCTION("_end_first", "", 0, 0, run_end_first, NULL),
     FUNCTION("negligible", "c", 1, 1, hint_negligible,
              "the comparison c, whose switch derivatives may ignore"),
     FUNCTION("scoring", "", 0, 0, hint_scoring,

@@ -18,6 +18,8 @@ typedef struct DrawRules {
     Value (*law)(Tracer *tracer, Value law, Place place); // plainly, sample_law
     // Plainly, graph_uniform. Uniforms of low rank come early in their path or array.
     Term (*uniform)(Tracer *tracer, uint64_t address, uint64_t rank);
+    // Whether the process that asks should draw its last value next, and then fill in. May be NULL.
+    bool (*end_first)(Tracer *tracer);
 } DrawRules;
 
 Value sample_law(Tracer *tracer, Value law, Place place);

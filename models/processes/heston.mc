@@ -51,8 +51,11 @@ def heston(t[], spot, drift, v0, speed, level, vol_of_var, rho) {
     growth = _accumulated(drift, t)
 
     # The second motion is B, and the first is the part of W that is independent of B.
+    stratified = _end_first()
     W ~ wiener(t, 2)
     Z = shocks(W, t)
+    # Strata cut the first motion, so there it stands for the whole of W.
+    if stratified { Z = dot(Z, [[sqrt(1 - rho^2), rho], [-rho, sqrt(1 - rho^2)]]) }
     v = v0; x = 0
     for i in 1:len(t) {
         h = dt[i]

@@ -26,9 +26,24 @@ def _jump_from(jump) {
     return size
 }
 
+# Poisson counts with these means, by drawing their total and then dealing it out.
+def _dealt_counts(means[]) {
+    n = len(means)
+    so_far = cumsum(means)
+    total ~ poisson(last(so_far))
+    count = zeros(n)
+    for back in 1:n {
+        i = n + 1 - back
+        count[i] ~ binomial(total, where(so_far[i] > 0, means[i] / so_far[i], 0))
+        total -= count[i]
+    }
+    return count
+}
+
 # the number of events up to each time; intensity may vary in time
 def poisson_process(t[], intensity) {
-    count ~ poisson(_step_events(intensity, t))
+    means = _step_events(intensity, t)
+    if _end_first() { dealt ~ _dealt_counts(means); count = dealt } else { count ~ poisson(means) }
     return cumsum(count)
 }
 
@@ -43,7 +58,8 @@ def poisson_arrivals(n, intensity) {
 
 # total, count: the sum of independent draws from the law `jump`, one at each Poisson event
 def compound_poisson(t[], intensity, jump) {
-    count ~ poisson(_step_events(intensity, t))
+    means = _step_events(intensity, t)
+    if _end_first() { dealt ~ _dealt_counts(means); count = dealt } else { count ~ poisson(means) }
     for i in 1:len(t) {
         added = 0
         for k in 1:count[i] {

@@ -20,7 +20,7 @@ static void read_points(Setting setting) {
 }
 
 static void read_randomizations(Setting setting) {
-    if (!setting.job->sampling.points_place.source)
+    if (setting.job->sampling.points == POINTS_PSEUDO)
         refuse(setting.arena, setting.node->place,
                "'randomizations' goes with `points: sobol` or `points: latin`");
     setting.job->sampling.randomizations = read_count(setting, 2, MAX_RANDOMIZATIONS);
