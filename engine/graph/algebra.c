@@ -135,6 +135,21 @@ static bool simplify_inverse_normal(Graph *graph, Term p, Term *result) {
            give(result, APPLY(graph, OP_NEGATE, APPLY(graph, OP_INVERSE_NORMAL, u)));
 }
 
+// log(c exp(fma(a, w, k))) = fma(a, w, k + log c): the log of a geometric Brownian motion.
+static bool simplify_log(Graph *graph, Term x, Term *result) {
+    const Node *product = graph_match(graph, x, OP_MULTIPLY);
+    const Term factor = product ? graph_operand(graph, product, 0) : constant(1);
+    const Node *power = graph_match(graph, product ? graph_operand(graph, product, 1) : x, OP_EXP);
+    const Node *line = power ? graph_match(graph, graph_operand(graph, power, 0), OP_FMA) : NULL;
+    if (!line)
+        return false;
+    const Term a = graph_operand(graph, line, 0);
+    const Term w = graph_operand(graph, line, 1);
+    const Term k = graph_operand(graph, line, 2);
+    return give(result,
+                APPLY(graph, OP_FMA, a, w, term_add(graph, k, APPLY(graph, OP_LOG, factor))));
+}
+
 static bool simplify(Graph *graph, Operation operation, const Term *operands, Term *result) {
     Term a = operands[0];
     Term b = operation_operands(operation) > 1 ? operands[1] : a;
@@ -157,6 +172,7 @@ static bool simplify(Graph *graph, Operation operation, const Term *operands, Te
             return give(result, operands[2]);
         return (isnormal(term_value(a)) || isnormal(term_value(b))) &&
                give(result, APPLY(graph, OP_FMA, a, b, operands[2]));
+    case OP_LOG: return simplify_log(graph, a, result);
     case OP_WHERE: return simplify_where(graph, a, b, operands[2], result);
     case OP_AND:
     case OP_OR: return simplify_logic(graph, operation == OP_AND, a, b, result);

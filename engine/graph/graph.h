@@ -20,7 +20,7 @@ typedef enum {
     NODE_NORMAL,    // the inverse normal of such a uniform
     // These two occur outside every loop.
     NODE_POINT,   // a coordinate of a Sobol or Latin point; payload: a Point
-    NODE_CYCLE,   // replication r takes entry r mod size; payload: a Table
+    NODE_CYCLE,   // the replications take a table's entries in turn; payload: a Cycle
     NODE_LOOK_UP, // (index); payload: a Table
     // Arrays in memory, for indices that are random. The payload is their size.
     NODE_BLANK, // all zeros
@@ -64,6 +64,14 @@ typedef struct {
     size_t size;
     const double *values;
 } Table;
+
+// After so many rounds of one replication to an entry, each entry serves 2^run_bits in a row,
+// which must divide the number of those rounds.
+enum { SINGLE_ROUNDS = 64 };
+typedef struct {
+    Table table;
+    unsigned run_bits;
+} Cycle;
 
 typedef struct {
     bool latin;

@@ -59,7 +59,8 @@ void number_dimensions(Study *study) {
     note_points(study, latin, size);
 }
 
-Term cycle_of(Study *study, const double *values, size_t count) {
-    const Table *table = arena_copy(study->arena, &(Table){count, values}, 1, sizeof(Table));
-    return graph_intern(study->tracer->graph, (Node){.kind = NODE_CYCLE, .payload.pointer = table});
+Term cycle_of(Study *study, const double *values, size_t count, unsigned run_bits) {
+    const Cycle *cycle =
+        arena_copy(study->arena, &(Cycle){{count, values}, run_bits}, 1, sizeof(Cycle));
+    return graph_intern(study->tracer->graph, (Node){.kind = NODE_CYCLE, .payload.pointer = cycle});
 }

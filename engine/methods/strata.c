@@ -70,7 +70,7 @@ static void expect_end(Strata *strata) {
 void strata_cover_motion(Study *study) {
     if (!covers(study))
         return;
-    study->tracer->paths = is_directed(study->strata) ? PATH_WALK : PATH_BRIDGE;
+    study->tracer->paths = is_directed(study->strata) ? PATH_WALK : PATH_END_FIRST;
     expect_end(study->strata);
 }
 

@@ -3,6 +3,9 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+// Equal strata may be many, and are summed far faster in runs.
+enum { RUN_BITS = 6 };
+
 static Frame *params_of(Study *study) {
     return scenario_params(study->tracer, study->job, 0);
 }
@@ -138,7 +141,7 @@ static Term deal_strata(Study *study, const double *effort, bool equal) {
     double *order = NEW(study->arena, double, visits.count);
     for (size_t i = 0; i < visits.count; i++)
         order[i] = visits.items[i].stratum;
-    return cycle_of(study, order, visits.count);
+    return cycle_of(study, order, visits.count, equal ? RUN_BITS : 0);
 }
 
 // Post-stratification: each unit falls where chance puts it.

@@ -69,7 +69,7 @@ static void number_randomizations(Study *study) {
     double *numbers = NEW(study->arena, double, count);
     for (size_t i = 0; i < count; i++)
         numbers[i] = (double)i;
-    study->group = cycle_of(study, numbers, count);
+    study->group = cycle_of(study, numbers, count, 0);
 }
 
 Study *study_create(Arena *arena, const Job *job, const Model *model) {

@@ -80,7 +80,7 @@ Value differentiable_draw(Study *study, Value law, Value drawn, Place place);
 // points.c
 Term point_uniform(Study *study, uint64_t address, uint64_t rank);
 void number_dimensions(Study *study);
-Term cycle_of(Study *study, const double *values, size_t count);
+Term cycle_of(Study *study, const double *values, size_t count, unsigned run_bits);
 
 // draw_rules.c
 extern const DrawRules STUDY_RULES;

@@ -82,6 +82,15 @@ static Scatter scatter_of_randomizations(const Summary *summary, size_t column) 
     return scatter;
 }
 
+// An outer stratum may hold nearly all the variance. That is no fault while enough of its own units
+// carry it, so the tail is judged against their number, which the degrees of freedom tell.
+static bool is_scatter_dominated(const Scatter *scatter, bool strata) {
+    enum { FEWEST_CARRIERS = 8 };
+    const double carriers = scatter->variance * scatter->variance / scatter->fourth;
+    return is_dominated(scatter->variance, scatter->fourth,
+                        strata && carriers >= FEWEST_CARRIERS ? scatter->freedom : scatter->terms);
+}
+
 static Finding grouped_mean(const Summary *summary, size_t column, Finding pooled) {
     const bool strata = summary->reducer->plan->design.groups == GROUPS_STRATA;
     const Scatter scatter =
@@ -92,12 +101,15 @@ static Finding grouped_mean(const Summary *summary, size_t column, Finding poole
                        .exponent = all->exponent,
                        .freedom = scatter.freedom};
     finding.rounding = fabs(finding.value) * 0x1p-53;
+    // Satterthwaite supposes normal units, of which one in three carries the variance.
+    if (strata && scatter.fourth > 0)
+        finding.freedom =
+            fmin(scatter.freedom, 3 * scatter.variance * scatter.variance / scatter.fourth);
     if (isnan(scatter.variance))
         finding.doubt = DOUBT_THIN_GROUP;
     else if (scatter.variance == 0)
         finding.doubt = DOUBT_NEVER_VARIED;
-    else if (is_dominated(scatter.variance, scatter.fourth, scatter.terms) ||
-             (!strata && pooled.doubt == DOUBT_DOMINATED))
+    else if (is_scatter_dominated(&scatter, strata) || (!strata && pooled.doubt == DOUBT_DOMINATED))
         finding.doubt = DOUBT_DOMINATED;
     return finding;
 }

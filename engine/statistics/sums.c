@@ -85,13 +85,36 @@ static void permute(double *x, const uint16_t *order, size_t count) {
     memcpy(x, ordered, count * sizeof *x);
 }
 
-static void add_groups(const PlanReducer *self, void *state, const Block *block) {
-    double *groups = row_of(block, self->plan->output_count - 1);
+// Whether the lanes of each group lie together already. Meanwhile a count of 1 marks a group as
+// met.
+static bool are_gathered(const PlanReducer *self, void *state, const double *groups, size_t count) {
+    Moments *met[BLOCK_SIZE];
+    size_t runs = 0;
+    bool gathered = true;
+    for (size_t i = 0; gathered && i < count; i++) {
+        if (i && groups[i] == groups[i - 1])
+            continue;
+        met[runs] = group_moments(self, state, (size_t)(int64_t)groups[i]);
+        gathered = met[runs]->count == 0;
+        met[runs++]->count = 1;
+    }
+    while (runs)
+        met[--runs]->count = 0;
+    return gathered;
+}
+
+static void gather(const PlanReducer *self, void *state, const Block *block, double *groups) {
     uint16_t order[BLOCK_SIZE] = {0};
     order_by_group(self, state, groups, block->count, order);
     permute(groups, order, block->count);
     for (size_t k = 0; k < self->plan->columns.count; k++)
         permute(row_of(block, k), order, block->count);
+}
+
+static void add_groups(const PlanReducer *self, void *state, const Block *block) {
+    double *groups = row_of(block, self->plan->output_count - 1);
+    if (!are_gathered(self, state, groups, block->count))
+        gather(self, state, block, groups);
     for (size_t first = 0, end = 0; first < block->count; first = end) {
         while (end < block->count && groups[end] == groups[first])
             end++;

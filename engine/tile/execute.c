@@ -53,11 +53,17 @@ static void run_point(const Machine *machine, const Instruction *instruction, si
 }
 
 static void run_cycle(const Machine *machine, const Instruction *instruction, size_t count) {
-    const Table *table = instruction->payload.pointer;
+    const Cycle *cycle = instruction->payload.pointer;
+    const size_t size = cycle->table.size;
+    const uint64_t singles = SINGLE_ROUNDS * size;
+    const uint64_t within_run = (UINT64_C(1) << cycle->run_bits) - 1;
+    uint64_t r = machine->tile.first;
+    size_t entry = (size_t)((r < singles ? r : (r - singles) >> cycle->run_bits) % size);
     double *out = machine->slots[instruction->out];
-    for (size_t i = 0, entry = (size_t)(machine->tile.first % table->size); i < count; i++) {
-        out[i] = table->values[entry];
-        entry = entry + 1 < table->size ? entry + 1 : 0;
+    for (size_t i = 0; i < count; i++) {
+        out[i] = cycle->table.values[entry];
+        if (++r < singles || !(r & within_run))
+            entry = entry + 1 < size ? entry + 1 : 0;
     }
 }
 

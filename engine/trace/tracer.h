@@ -25,7 +25,7 @@ typedef struct {
     Value value;
 } Write;
 
-typedef enum { PATH_WALK, PATH_BRIDGE, PATH_COMPONENTS } PathRule;
+typedef enum { PATH_WALK, PATH_BRIDGE, PATH_COMPONENTS, PATH_END_FIRST } PathRule;
 
 // Of a trace whose parameters are nodes, to be differentiated.
 typedef struct {

@@ -62,6 +62,29 @@ static void bridge(const Paths *paths, size_t left, size_t right, size_t rank) {
     bridge(paths, middle, right, 2 * rank + 1);
 }
 
+// The end first, and then forwards, at half the cost of halving: W(t) = W(T) + (T - t) V(t), where
+// V starts at -W(T) / T and has independent steps, of variance (t - s) / ((T - s) (T - t)).
+static void walk_to_end(const Paths *paths) {
+    Graph *graph = paths->tracer->graph;
+    const size_t n = paths->steps;
+    step(paths, 0, n);
+    Term *v = NEW(paths->tracer->arena, Term, paths->motions);
+    const Term slope = term_divide(graph, constant(-1), time_of(paths, n));
+    for (size_t motion = 0; motion < paths->motions; motion++)
+        v[motion] = term_multiply(graph, slope, *at(paths, n, motion));
+    for (size_t point = 1; point < n; point++) {
+        const Term left = span(paths, point, n);
+        const Term both = term_multiply(graph, span(paths, point - 1, n), left);
+        const Term variance = term_divide(graph, span(paths, point - 1, point), both);
+        for (size_t motion = 0; motion < paths->motions; motion++) {
+            scatter(paths, point, motion, point, v[motion], variance);
+            v[motion] = *at(paths, point, motion);
+            *at(paths, point, motion) =
+                APPLY(graph, OP_FMA, left, v[motion], *at(paths, n, motion));
+        }
+    }
+}
+
 static bool has_known_times(const Paths *paths) {
     for (size_t point = 1; point <= paths->steps; point++)
         if (!(term_value(span(paths, point - 1, point)) >= 0))
@@ -102,6 +125,9 @@ Value draw_wiener(Tracer *tracer, const Call *call) {
                          NEW(tracer->arena, Term, (times.count + 1) * motions)};
     if (tracer->paths == PATH_COMPONENTS && has_known_times(&paths)) {
         add_components(&paths, call->place);
+    } else if (tracer->paths == PATH_END_FIRST && has_known_times(&paths) &&
+               term_value(span(&paths, paths.steps - 1, paths.steps)) > 0) {
+        walk_to_end(&paths);
     } else if (tracer->paths != PATH_WALK) {
         step(&paths, 0, paths.steps);
         bridge(&paths, 0, paths.steps, 1);

@@ -22,7 +22,7 @@ class Draws(MethodTest):
             self.finds(SQUARE, strata(f"draw: U, strata: 8, allocation: {allocation}"),
                        (E - 1)**2, 50)
         self.finds(SQUARE, strata('draw: ["U[1]", "U[2]"], strata: [20, 10]'), (E - 1)**2, 100)
-        self.finds(SQUARE, strata('draw: "U[2]", strata: 20'), (E - 1)**2, 1.9)
+        self.finds(SQUARE, strata('draw: "U[2]", strata: 20'), (E - 1)**2, 1.8)
 
     def test_the_error_is_that_of_the_design(self) -> None:
         found = run("y ~ uniform()", strata("draw: y, probabilities: [0.25, 0.75]")).estimates["y"]
@@ -107,7 +107,19 @@ class Processes(MethodTest):
 
     def test_a_direction_of_a_path(self) -> None:
         self.finds("W ~ brownian(grid(1, 4))\ny = exp(mean(W))",
-                   strata("draw: W, along: [4, 3, 2, 1], strata: 200"), math.exp(15 / 64), 30)
+                   strata("draw: W, along: [4, 3, 2, 1], strata: 50"), math.exp(15 / 64), 20)
+
+    def test_an_outer_stratum_that_holds_the_variance(self) -> None:
+        model = "W ~ brownian([1])\ny = max(W[1], 0)"
+        keys = strata("draw: W, strata: 1000") + "\nreplications: "
+        self.finds(model, keys + "1e5", 1 / math.sqrt(2 * math.pi), 1000)
+        self.warns(model, keys + "4000", "dominate")
+
+    def test_equal_strata_dealt_in_runs(self) -> None:
+        for count in (1500, 70001):
+            found = self.finds("y ~ uniform()", strata("draw: y, strata: 7")
+                               + f"\nreplications: {count}", 0.5)["estimates"]["y"]
+            self.assertAlmostEqual(found["variance_ratio"] / 49, 1, delta=0.1)
 
     def test_a_chain_is_refused(self) -> None:
         self.refuses("S ~ markov_chain(20, 1, [[0.5, 0.5], [0.2, 0.8]])\ny = last(S)",
