@@ -2,6 +2,29 @@
 
 #include "engine/methods/strata.h"
 
+static const char DRAW_NUMBER[] = "draw_number";
+
+static bool asks_number(const Reading *reading) {
+    return reading->expression &&
+           names_find(&reading->expression->variables, DRAW_NUMBER) != NOT_FOUND;
+}
+
+static void add_counters(Study *study, Changes *changes) {
+    for (size_t i = 0; i < changes->rules.count; i++) {
+        Rule *rule = &changes->rules.items[i];
+        if (!asks_number(&rule->reading) && !asks_number(&rule->spread))
+            continue;
+        rule->counter = study->tracer->tallies.count;
+        PUSH(study->arena, study->tracer->tallies, constant(0));
+    }
+}
+
+void changes_count(Study *study, Rule *const *rules) {
+    for (size_t k = 0; k < study->changes->count; k++)
+        if (rules[k] && rules[k]->counter)
+            add_to_tally(study->tracer, rules[k]->counter, constant(1));
+}
+
 static void add_rules(Study *study, Changes *changes, size_t number) {
     const Proposal *proposal = &study->job->importance.proposals.items[number];
     bool only_tilts = true;
@@ -35,6 +58,7 @@ Changes *changes_create(Study *study) {
         ends[k] = importance->proposals.items[k].chance + (k ? ends[k - 1] : 0);
         PUSH(study->arena, tracer->tallies, constant(0));
     }
+    add_counters(study, changes);
     if (changes->count > 1)
         changes->chosen = count_below(
             tracer->graph,
@@ -82,6 +106,9 @@ Value rule_value(Study *study, const Rule *rule, Value original) {
     for (size_t i = 0; expression && i < expression->variables.list.count; i++) {
         const char *name = expression->variables.list.items[i];
         seen->variables[i] = strcmp(name, "original") == 0 ? original : visible(study, name);
+        if (strcmp(name, DRAW_NUMBER) == 0)
+            seen->variables[i] = number_value(
+                term_add(tracer->graph, tracer->tallies.items[rule->counter], constant(1)));
     }
     tracer->hints = study->frame;
     const Value value = reading_value(tracer, &rule->reading, seen);
@@ -192,6 +219,7 @@ Value changes_sample(Study *study, Value law, Place place) {
         if (rules[k])
             add_to_tally(study->tracer, changes->first_tally + k,
                          log_ratio(study, &alternatives[k], law, x));
+    changes_count(study, rules);
     return x;
 }
 

@@ -10,7 +10,8 @@ typedef struct {
     DrawName name;
     Reading reading; // of the law, the tilt or the shift
     Reading spread;
-    size_t vetted; // laws so far
+    size_t counter; // the tally of its draws so far, or 0 if it does not ask for `draw_number`
+    size_t vetted;  // laws so far
 } Rule;
 
 typedef struct Changes {
@@ -35,6 +36,9 @@ Rule **changes_match(Study *study);
 
 // A rule's law or tilt. It sees the variables as they stand, and the draw's own law as `original`.
 Value rule_value(Study *study, const Rule *rule, Value original);
+
+// Tells the rules that their draw has run.
+void changes_count(Study *study, Rule *const *rules);
 
 // An array of laws or numbers gives one to each element of the draw.
 Value own_element(Study *study, const Rule *rule, Value value, size_t rank);

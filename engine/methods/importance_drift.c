@@ -28,6 +28,8 @@ Drift *changes_enter_call(Study *study) {
 // A def that draws may end by giving a law, to which the rule then applies instead.
 void changes_leave_call(Study *study, Drift *drift, Value drawn) {
     study->changes->drift = drift->outer;
+    if (!is_laws(drawn))
+        changes_count(study, drift->rules);
     bool replaces = false;
     for (size_t k = 0; k < study->changes->count; k++)
         replaces |= drift->rules[k] && !drift->rules[k]->change->tilt.place.source;

@@ -69,6 +69,7 @@ static Term draw_score(Study *study, Rule *const *rules, Value law, Place place)
         if (term_value(means[k].number) != 0 || term_value(spreads[k].number) != 1)
             add_to_tally(tracer, changes->first_tally + k,
                          log_ratio(graph, z, means[k].number, spreads[k].number));
+    changes_count(study, rules);
     return changes->score = z;
 }
 

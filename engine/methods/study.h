@@ -36,7 +36,7 @@ typedef struct Study {
     size_t shared_statements; // those at the model's start that draw nothing anew for each copy
     LIST(PointUse) points;
     DrawsSeen seen;
-    struct Watch *watch; // for rules that a search has wrapped around these
+    struct Observer *observer; // for rules that a search has wrapped around these
 
     // Of the path being traced:
     Frame *frame;

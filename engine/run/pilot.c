@@ -49,3 +49,7 @@ void pilot_warn(Pilots *pilots, const char *instead) {
          arena_format(&pilots->arena, "a pilot run failed, so %s: %.*s", instead,
                       (int)strcspn(cause, "\n"), cause));
 }
+
+bool pilots_hear_halt(void *pilots) {
+    return team_hears_halt(((const Pilots *)pilots)->team);
+}

@@ -48,3 +48,6 @@ Estimator *pilot_run(Pilots *pilots, Job *variant, uint64_t purpose, uint64_t un
 
 // Adds the last failure to the warnings, with what was done instead.
 void pilot_warn(Pilots *pilots, const char *instead);
+
+// For a Watch whose context is the pilots.
+bool pilots_hear_halt(void *context);

@@ -12,10 +12,6 @@ typedef struct {
     Finding *findings; // by target
 } Trial;
 
-static bool says_halt(void *pilots) {
-    return team_hears_halt(((const Pilots *)pilots)->team);
-}
-
 // Counted, not timed, so that every machine chooses alike.
 static double count_cost(Pilots *pilots) {
     const Plan *plan = pilots->plan;
@@ -30,7 +26,7 @@ static double count_cost(Pilots *pilots) {
                          BLOCK_SIZE,
                          outputs,
                          BLOCK_SIZE,
-                         {says_halt, pilots}};
+                         {pilots_hear_halt, pilots}};
     Error ignored;
     machine_run(machine, &batch, &ignored);
     const double cost = (double)machine_effort(machine) / BLOCK_SIZE;

@@ -5,8 +5,10 @@ void tune_importance(Pilots *pilots) {
     Arena *arena = &pilots->arena;
     Found found = {0};
     const bool ok = search_proposals(arena, &pilots->job, pilots->kernels,
-                                     purpose_key(&pilots->job, PURPOSE_SEARCH), &found);
-    if (!executor_agree(pilots->team->executor, ok, arena->error) || !ok)
+                                     purpose_key(&pilots->job, PURPOSE_SEARCH),
+                                     (Watch){pilots_hear_halt, pilots}, &found);
+    if (!team_carries_on(pilots->team, arena->error) ||
+        !executor_agree(pilots->team->executor, ok, arena->error) || !ok)
         arena_escape(arena);
     for (size_t i = 0; i < found.warnings.count; i++)
         PUSH(arena, pilots->warnings, found.warnings.items[i]);

@@ -13,8 +13,13 @@ typedef struct {
     Claim first, second;
 } Parts;
 
-Levels levels_begin(Graph *graph, const double *scales) {
+Levels levels_begin(Graph *graph, const Terms *drawn, const double *scales) {
+    bool *marks = NEW(graph->arena, bool, graph->node_count);
+    for (size_t i = 0; i < drawn->count; i++)
+        if (!is_constant(drawn->items[i]))
+            marks[term_node(drawn->items[i])] = true;
     return (Levels){.graph = graph,
+                    .drawn = marks,
                     .traits = graph_traits(graph),
                     .traced = graph->node_count,
                     .scales = scales,
@@ -31,7 +36,8 @@ static Claim below(Term a, Term b, bool strictly) {
 
 static const Node *operation_of(const Levels *levels, Term term, Term operands[MAX_OPERANDS]) {
     const Node *node = is_constant(term) ? NULL : graph_node(levels->graph, term_node(term));
-    if (!node || node->kind != NODE_OPERATION)
+    if (!node || node->kind != NODE_OPERATION ||
+        (term_node(term) < levels->traced && levels->drawn[term_node(term)]))
         return NULL;
     for (unsigned k = 0; k < node->operand_count; k++)
         operands[k] = graph_operand(levels->graph, node, k);
@@ -110,6 +116,36 @@ static Parts parts_of_truth(Levels *levels, Term term, bool holds) {
     return (Parts){0};
 }
 
+static Claim beyond(Term term, Term bound, bool above, bool strictly) {
+    return above ? below(bound, term, strictly) : below(term, bound, strictly);
+}
+
+// Payoffs are flat where they are 0, so it looks through their constant factors and their switches.
+static Parts parts_of_payoff(Levels *levels, Operation operation, const Term *x, double edge,
+                             bool above, bool strictly) {
+    const Term bound = constant(edge);
+    for (int k = 0; k < 2; k++) {
+        const double number = term_value(x[k]);
+        const Term other = x[1 - k];
+        if (operation == OP_MULTIPLY && fabs(number) > 0)
+            return same_as(beyond(other, constant(edge / number), above == (number > 0), strictly));
+        if (operation == OP_DIVIDE && k == 1 && fabs(number) > 0)
+            return same_as(beyond(other, constant(edge * number), above == (number > 0), strictly));
+        if (operation == OP_ADD && isfinite(number))
+            return same_as(beyond(other, constant(edge - number), above, strictly));
+        if (operation == OP_SUBTRACT && isfinite(number))
+            return same_as(
+                beyond(other, constant(k ? edge + number : number - edge), above == k, strictly));
+        const bool switches = operation == OP_MULTIPLY && is_indicator(levels, x[k]);
+        const double flat = switches ? 0 : operation == OP_WHERE ? term_value(x[1 + k]) : NAN;
+        const bool holds = flat == edge ? !strictly : (flat > edge) == above;
+        if (!isnan(flat))
+            return join(holds, that(x[switches ? k : 0], holds != (switches || k == 1)),
+                        beyond(switches ? other : x[2 - k], bound, above, strictly));
+    }
+    return (Parts){0};
+}
+
 // Of a claim that `term` is above `bound`, or below it.
 static Parts parts_of_side(Levels *levels, Term term, Term bound, bool above, bool strictly) {
     Term x[MAX_OPERANDS];
@@ -125,10 +161,10 @@ static Parts parts_of_side(Levels *levels, Term term, Term bound, bool above, bo
     if (node->operation == OP_ABS || squares)
         x[1] = APPLY(levels->graph, OP_NEGATE, x[0]);
     else if (node->operation != OP_MAX && node->operation != OP_MIN)
-        return (Parts){0};
-    const bool either = above == (node->operation != OP_MIN);
-    return above ? join(either, below(bound, x[0], strictly), below(bound, x[1], strictly))
-                 : join(either, below(x[0], bound, strictly), below(x[1], bound, strictly));
+        return isnan(edge) ? (Parts){0}
+                           : parts_of_payoff(levels, node->operation, x, edge, above, strictly);
+    return join(above == (node->operation != OP_MIN), beyond(x[0], bound, above, strictly),
+                beyond(x[1], bound, above, strictly));
 }
 
 static Parts parts_of(Levels *levels, Claim claim, unsigned depth) {
@@ -198,19 +234,6 @@ static Term scaled_margin(Levels *levels, Claim claim) {
     return term_divide(graph, margin, constant(levels->scales[levels->margins.count - 1]));
 }
 
-// A Bernoulli draw compares a uniform with its chance, but no proposal moves that uniform.
-static bool is_coin(const Levels *levels, Claim claim) {
-    Term x[MAX_OPERANDS];
-    for (int side = 0; side < 2; side++) {
-        Term term = side ? claim.a : claim.b;
-        const Node *node = operation_of(levels, term, x);
-        term = node && node->operation == OP_SUBTRACT ? x[1] : term;
-        if (!is_constant(term) && graph_node(levels->graph, term_node(term))->kind == NODE_UNIFORM)
-            return true;
-    }
-    return false;
-}
-
 static Term gap_within(Levels *levels, Claim claim, unsigned depth) {
     Graph *graph = levels->graph;
     const Term truth = truth_of(graph, claim);
@@ -231,7 +254,7 @@ static Term gap_within(Levels *levels, Claim claim, unsigned depth) {
                     term_subtract(graph, claim.a, claim.b));
     else if (loop)
         gap = closest_approach(levels, loop, claim, depth);
-    else if (claim.kind > CLAIM_FALSE && !is_coin(levels, claim))
+    else if (claim.kind > CLAIM_FALSE)
         gap = scaled_margin(levels, claim);
     else if (claim.kind <= CLAIM_FALSE && !is_constant(claim.a) &&
              graph_node(graph, term_node(claim.a))->kind == NODE_CARRY)

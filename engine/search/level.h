@@ -17,6 +17,7 @@ typedef LIST(Claim) Claims;
 typedef struct {
     Graph *graph;
     const Traits *traits;
+    bool *drawn;          // by node: it is a draw, whose making depends on the proposal
     size_t traced;        // nodes that have traits
     const double *scales; // of the margins, MAX_MARGINS of them
     Terms margins;        // of the comparisons outside loops, in the order in which they were met
@@ -24,7 +25,7 @@ typedef struct {
     const Carry *least;   // the first gap that is followed through an outermost loop
 } Levels;
 
-Levels levels_begin(Graph *graph, const double *scales);
+Levels levels_begin(Graph *graph, const Terms *drawn, const double *scales);
 
 // Claims of which any one makes the event happen.
 Claims ways_of(Levels *levels, Term event);

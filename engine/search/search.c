@@ -6,6 +6,7 @@
 enum { FIRST_TURNS = 1024, MOST_SCENARIOS = 6, CHECKED = 16384, MOST_DRAWS = 4096 };
 
 static const double DEFENSIVE_CHANCE = 0.1;
+static const double POOR_EFFICIENCY = 0.02;
 static const double FEWEST_EFFECTIVE_HITS = 40;
 
 typedef struct {
@@ -16,6 +17,7 @@ typedef struct {
     Ascent ascents[2];
     Mixture *proposal; // over all the scenarios
     Names warnings;
+    double efficiency; // the least share of effective hits in a last pilot
 } Search;
 
 static void warn(Search *search, const char *warning) {
@@ -39,6 +41,10 @@ static void survey(Search *search) {
         space_survey(&ground->space, search->arena,
                      study_create(&ground->scratch, &ground->job, ground->model), s);
     }
+}
+
+static void lay_out(Search *search) {
+    Ground *ground = &search->ground;
     space_lay_out(&ground->space, search->arena);
     if (ground->space.size == 0 || ground->space.size > MOST_DRAWS)
         refuse(search->arena, snippet_place(&ground->event, 0),
@@ -150,6 +156,7 @@ static void accept(Search *search, double share) {
         if (!shorten_loops(search, trial, attempt == ATTEMPTS))
             break;
     }
+    search->efficiency = fmin(search->efficiency, trial->effective_hits / (double)trial->ran);
     if (trial->effective_hits < FEWEST_EFFECTIVE_HITS * (double)trial->ran / CHECKED + 10)
         warn(search, "`auto` found no proposal that suits the event: a few weights dominated its "
                      "last pilot, so the error may be far larger than shown");
@@ -159,12 +166,11 @@ static void accept(Search *search, double share) {
                ground->space.size * sizeof(Move));
 }
 
-static void run_search(void *context) {
-    Search *search = context;
+static void search_scenarios(Search *search) {
     Ground *ground = &search->ground;
-    ground->scratch = (Arena){.escape = search->arena->escape, .error = search->arena->error};
-    ground->model = model_load(search->arena, &ground->job.model, ground->job.shelf);
-    survey(search);
+    lay_out(search);
+    search->warnings = (Names){0};
+    search->efficiency = 1;
     const size_t count = at_most(scenario_count(&ground->job), MOST_SCENARIOS);
     bool endless = false;
     for (size_t n = 0; n < count; n++) {
@@ -191,17 +197,40 @@ static void run_search(void *context) {
         mixture_add(search->proposal, DEFENSIVE_CHANCE);
     if (search->proposal->count)
         search->found->text = spell_mixture(search->arena, search->proposal, false);
-    for (size_t i = 0; i < search->warnings.list.count; i++)
-        PUSH(search->arena, search->found->warnings, search->warnings.list.items[i]);
+}
+
+static void run_search(void *context) {
+    Search *search = context;
+    Ground *ground = &search->ground;
+    ground->scratch = (Arena){.escape = search->arena->escape, .error = search->arena->error};
+    ground->model = model_load(search->arena, &ground->job.model, ground->job.shelf);
+    survey(search);
+    search_scenarios(search);
+    Names warnings = search->warnings;
+    // Perhaps the event needs one large draw in a loop, rather than many larger ones.
+    const char *text = search->found->text;
+    const double efficiency = text ? search->efficiency : 0;
+    if (efficiency < POOR_EFFICIENCY && space_number_runs(&ground->space)) {
+        search_scenarios(search);
+        if (search->proposal->count && search->efficiency > efficiency)
+            warnings = search->warnings;
+        else
+            search->found->text = text;
+    }
+    for (size_t i = 0; i < warnings.list.count; i++)
+        PUSH(search->arena, search->found->warnings, warnings.list.items[i]);
 }
 
 bool search_proposals(Arena *arena, const Job *job, const Kernels *kernels, uint64_t key,
-                      Found *found) {
+                      Watch watch, Found *found) {
     Search *search = NEW(arena, Search, 1);
-    *search = (Search){
-        .arena = arena,
-        .found = found,
-        .ground = {.job = *job, .event = job->importance.event, .kernels = kernels, .key = key}};
+    *search = (Search){.arena = arena,
+                       .found = found,
+                       .ground = {.job = *job,
+                                  .event = job->importance.event,
+                                  .kernels = kernels,
+                                  .watch = watch,
+                                  .key = key}};
     search->ground.job.sampling = (Sampling){0};
     const bool ok = arena_guard(arena, arena->error, run_search, search);
     ground_clear(&search->ground);

@@ -4,7 +4,7 @@
 #pragma once
 
 #include "engine/job/job.h"
-#include "kernels/kernels.h"
+#include "engine/tile/machine.h"
 
 typedef struct {
     const char *text; // a value for the key `importance`, or NULL if no pilot hit the event
@@ -12,6 +12,6 @@ typedef struct {
 } Found;
 
 // Its streams have the given key and the 1023 purposes after it. The arena must be guarded. False,
-// with the arena's error set, if the job is refused.
+// with the arena's error set, if the job is refused or the watch says to halt.
 bool search_proposals(Arena *arena, const Job *job, const Kernels *kernels, uint64_t key,
-                      Found *found);
+                      Watch watch, Found *found);

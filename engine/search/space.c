@@ -3,15 +3,17 @@
 #include "engine/methods/importance.h"
 #include "engine/search/loops.h"
 
-enum { MOST_STRETCHES = 32 };
+enum { MOST_STRETCHES = 32, NUMBERED_RUNS = 24 };
 
-typedef struct Watch {
+typedef struct Observer {
     Space *space;
-    Arena *surveyed; // the space's arena, while it is being surveyed
-    size_t within;   // draws that are moved as a whole, and are running
-    Term *sums;      // of draws outside loops, which need not be carried through every loop
-    size_t *tallies; // of the others
-} Watch;
+    Arena *surveyed;  // the space's arena, while it is being surveyed
+    size_t within;    // draws that are moved as a whole, and are running
+    Term *sums;       // of draws outside loops, which need not be carried through every loop
+    size_t *tallies;  // of the others
+    size_t *counters; // by draw: the tally of its runs, if they are numbered
+    Terms *drawn;
+} Observer;
 
 static Study *study_of(const Tracer *tracer) {
     return (Study *)tracer->rules;
@@ -61,9 +63,9 @@ static bool has_score(Family family) {
 }
 
 static void survey_draw(Study *study, Draw seen) {
-    const Watch *watch = study->watch;
-    Space *space = watch->space;
-    Arena *arena = watch->surveyed;
+    const Observer *observer = study->observer;
+    Space *space = observer->space;
+    Arena *arena = observer->surveyed;
     const char *name = site_name(study->arena, study->tracer->site);
     if (names_find(&space->names, name) == NOT_FOUND) {
         seen.name = arena_format(arena, "%s", name);
@@ -81,13 +83,14 @@ static void survey_draw(Study *study, Draw seen) {
     draw->looped |= study->tracer->graph->current->parent != NULL;
     const char *element = draw->pooled ? NULL : element_name(study->arena, study->tracer->site);
     draw->pooled |= !element || draw->elements.list.count > MAX_COORDINATES;
+    draw->repeats |= draw->looped || (element && names_find(&draw->elements, element) != NOT_FOUND);
     if (element && names_find(&draw->elements, element) == NOT_FOUND)
         names_add(arena, &draw->elements, arena_format(arena, "%s", element));
 }
 
 // NULL unless the search moves it.
 static const Draw *running_draw(Study *study, size_t *coordinate) {
-    const Space *space = study->watch->space;
+    const Space *space = study->observer->space;
     const Site *site = study->tracer->site;
     const size_t number = names_find(&space->names, site_name(study->arena, site));
     if (number == NOT_FOUND || space->draws.items[number].family == FAMILY_NONE)
@@ -103,13 +106,28 @@ static void add_sums(Study *study, const Draw *draw, size_t coordinate,
                      const Term terms[SUM_COUNT]) {
     Tracer *tracer = study->tracer;
     for (size_t i = 0, at = coordinate * SUM_COUNT; i < SUM_COUNT; i++, at++) {
-        Term *sum = &study->watch->sums[at];
+        Term *sum = &study->observer->sums[at];
         if (draw->looped)
-            add_to_tally(tracer, study->watch->tallies[at], terms[i]);
+            add_to_tally(tracer, study->observer->tallies[at], terms[i]);
         else
             *sum = term_add(tracer->graph, *sum,
                             term_where(tracer->graph, tracer->mask, terms[i], constant(0)));
     }
+}
+
+static void add_numbered(Study *study, const Draw *draw, const Term terms[SUM_COUNT]) {
+    Tracer *tracer = study->tracer;
+    const size_t counter = study->observer->counters[draw - study->observer->space->draws.items];
+    const Term before = APPLY(tracer->graph, OP_MIN, tracer->tallies.items[counter],
+                              constant((double)draw->count - 1));
+    for (size_t j = 0; j < draw->count; j++) {
+        const Term now = APPLY(tracer->graph, OP_EQUAL, before, constant((double)j));
+        Term own[SUM_COUNT];
+        for (size_t i = 0; i < SUM_COUNT; i++)
+            own[i] = term_where(tracer->graph, now, terms[i], constant(0));
+        add_sums(study, draw, draw->first + j, own);
+    }
+    add_to_tally(tracer, counter, constant(1));
 }
 
 static void add_number(Study *study, Value law, Term x) {
@@ -118,6 +136,7 @@ static void add_number(Study *study, Value law, Term x) {
     const Draw *draw = running_draw(study, &coordinate);
     if (!draw)
         return;
+    PUSH(study->arena, *study->observer->drawn, x);
     const Term z = study->changes->score;
     Term terms[SUM_COUNT] = {x};
     if (draw->family == FAMILY_SCORE) {
@@ -133,7 +152,10 @@ static void add_number(Study *study, Value law, Term x) {
         terms[1] = field(law, "n");
         terms[2] = term_multiply(graph, terms[1], field(law, "p"));
     }
-    add_sums(study, draw, coordinate, terms);
+    if (draw->numbered)
+        add_numbered(study, draw, terms);
+    else
+        add_sums(study, draw, coordinate, terms);
 }
 
 static void add_motion(Study *study, const Call *wiener, Value path) {
@@ -160,31 +182,31 @@ static void add_motion(Study *study, const Call *wiener, Value path) {
     }
 }
 
-static Value watch_law(Tracer *tracer, Value law, Place place) {
+static Value observe_law(Tracer *tracer, Value law, Place place) {
     Study *study = study_of(tracer);
-    Watch *watch = study->watch;
+    Observer *observer = study->observer;
     const Family family = family_of(law);
     const size_t loops = tracer->graph->loops.count;
-    watch->within += family != FAMILY_NONE;
+    observer->within += family != FAMILY_NONE;
     const Value drawn = STUDY_RULES.law(tracer, law, place);
-    watch->within -= family != FAMILY_NONE;
+    observer->within -= family != FAMILY_NONE;
     for (size_t i = loops; family != FAMILY_NONE && i < tracer->graph->loops.count; i++)
         tracer->graph->loops.items[i]->turns.max_turns = SURE_TO_END;
-    if (!watch->within && watch->surveyed)
+    if (!observer->within && observer->surveyed)
         survey_draw(study, (Draw){.family = drawn.kind == VALUE_NUMBER ? family : FAMILY_NONE,
                                   .rate = term_value(field(law, "rate")),
                                   .steps = 1,
                                   .motions = 1});
-    else if (!watch->within)
+    else if (!observer->within)
         add_number(study, law, drawn.number);
     return drawn;
 }
 
-static Value watch_call(Tracer *tracer, const Call *call) {
+static Value observe_call(Tracer *tracer, const Call *call) {
     Study *study = study_of(tracer);
     const Builtin *builtin = call->function.builtin;
     const Value drawn = STUDY_RULES.call(tracer, call);
-    if (study->watch->within || is_laws(drawn))
+    if (study->observer->within || is_laws(drawn))
         return drawn;
     Draw seen = {.steps = 1, .motions = 1};
     if (builtin)
@@ -194,7 +216,7 @@ static Value watch_call(Tracer *tracer, const Call *call) {
         seen.steps = shape.sizes[0];
         seen.motions = shape_count(&shape) / seen.steps;
     }
-    if (study->watch->surveyed)
+    if (study->observer->surveyed)
         survey_draw(study, seen);
     else if (seen.family == FAMILY_DRIFT)
         add_motion(study, call, drawn);
@@ -203,17 +225,17 @@ static Value watch_call(Tracer *tracer, const Call *call) {
     return drawn;
 }
 
-static const Path *trace_watched(Study *study, Watch *watch, size_t scenario) {
-    study->watch = watch;
-    study->rules.law = watch_law;
-    study->rules.call = watch_call;
+static const Path *trace_observed(Study *study, Observer *observer, size_t scenario) {
+    study->observer = observer;
+    study->rules.law = observe_law;
+    study->rules.call = observe_call;
     const Path *path = study_trace(study, scenario_params(study->tracer, study->job, scenario));
-    study->watch = NULL;
+    study->observer = NULL;
     return path;
 }
 
 void space_survey(Space *space, Arena *arena, Study *study, size_t scenario) {
-    trace_watched(study, &(Watch){.space = space, .surveyed = arena}, scenario);
+    trace_observed(study, &(Observer){.space = space, .surveyed = arena}, scenario);
 }
 
 static size_t number_coordinates(Space *space) {
@@ -258,21 +280,39 @@ void space_lay_out(Space *space, Arena *arena) {
             space->family[space->draws.items[d].first + j] = space->draws.items[d].family;
 }
 
-const Path *space_trace(Space *space, Study *study, size_t scenario, Term *sums) {
+bool space_number_runs(Space *space) {
+    bool any = false;
+    for (size_t d = 0; d < space->draws.count; d++) {
+        Draw *draw = &space->draws.items[d];
+        if (draw->family != FAMILY_SCORE || !draw->repeats || draw->count > 1)
+            continue;
+        any = draw->numbered = draw->pooled = true;
+        draw->steps = NUMBERED_RUNS;
+    }
+    return any;
+}
+
+const Path *space_trace(Space *space, Study *study, size_t scenario, Term *sums, Terms *drawn) {
     Terms *tallies = &study->tracer->tallies;
-    Watch watch = {.space = space,
-                   .sums = sums,
-                   .tallies = NEW(study->arena, size_t, (space->size * SUM_COUNT))};
+    Observer observer = {.space = space,
+                         .sums = sums,
+                         .drawn = drawn,
+                         .counters = NEW(study->arena, size_t, space->draws.count),
+                         .tallies = NEW(study->arena, size_t, (space->size * SUM_COUNT))};
     for (size_t d = 0; d < space->draws.count; d++) {
         const Draw *draw = &space->draws.items[d];
+        if (draw->numbered) {
+            observer.counters[d] = tallies->count;
+            PUSH(study->arena, *tallies, constant(0));
+        }
         for (size_t i = 0; draw->looped && i < draw->count * SUM_COUNT; i++) {
-            watch.tallies[draw->first * SUM_COUNT + i] = tallies->count;
+            observer.tallies[draw->first * SUM_COUNT + i] = tallies->count;
             PUSH(study->arena, *tallies, constant(0));
         }
     }
-    const Path *path = trace_watched(study, &watch, scenario);
+    const Path *path = trace_observed(study, &observer, scenario);
     for (size_t i = 0; i < space->size * SUM_COUNT; i++)
-        if (watch.tallies[i])
-            sums[i] = tallies->items[watch.tallies[i]];
+        if (observer.tallies[i])
+            sums[i] = tallies->items[observer.tallies[i]];
     return path;
 }

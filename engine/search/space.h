@@ -11,10 +11,12 @@ enum { MAX_COORDINATES = 512 };
 typedef struct {
     const char *name; // as in "S.W"
     Family family;
-    Names elements;                   // as in "S[2].W"
-    bool pooled;                      // the elements share their coordinates
-    bool looped;                      // it runs in a loop of the graph
-    double rate;                      // of a gamma law, or NaN if it varies
+    Names elements; // as in "S[2].W"
+    bool pooled;    // the elements share their coordinates
+    bool looped;    // it runs in a loop of the graph
+    bool repeats;   // it runs more than once under one name
+    bool numbered;  // its first runs have a coordinate each, and the rest share the last
+    double rate;    // of a gamma law, or NaN if it varies
     size_t steps, motions, stretches; // of a Brownian motion, whose drift is level in each stretch
     size_t first, count;              // its coordinates: [element][stretch][motion]
 } Draw;
@@ -39,6 +41,11 @@ static inline size_t stretch_of(const Draw *draw, size_t step) {
 void space_survey(Space *space, Arena *arena, Study *study, size_t scenario);
 void space_lay_out(Space *space, Arena *arena);
 
+// Numbers the runs of the scores that repeat, so that one of them can be large. False if none does.
+// The space must then be laid out again.
+bool space_number_runs(Space *space);
+
 // Traces one scenario, and writes each coordinate's sums. Every score must have a rule that shifts
 // it.
-const Path *space_trace(Space *space, Study *study, size_t scenario, Term *sums);
+// It also lists the numbers that were drawn.
+const Path *space_trace(Space *space, Study *study, size_t scenario, Term *sums, Terms *drawn);

@@ -48,10 +48,30 @@ static bool all_alike(const Move *moves, size_t count, bool spread) {
     return true;
 }
 
+// As in "0.1 + 6.2 * (draw_number == 3)".
+static void put_numbered(Speller *speller, const Draw *draw, const Move *moves, bool spread) {
+    const Move rest = moves[draw->count - 1];
+    put(speller, "\"");
+    put_move(speller, draw, rest, spread);
+    for (size_t j = 0; j + 1 < draw->count; j++) {
+        const double excess = spread ? moves[j].widening - rest.widening : moves[j].t - rest.t;
+        if (fabs(excess) < 0.01)
+            continue;
+        put(speller, excess < 0 ? " - " : " + ");
+        put_number(speller, fabs(excess), 0.01);
+        put(speller, arena_format(speller->arena, " * (draw_number == %zu)", j + 1));
+    }
+    put(speller, "\"");
+}
+
 static void put_moves(Speller *speller, const Draw *draw, const Move *moves, size_t count,
                       bool spread) {
     if (all_alike(moves, count, spread)) {
         put_move(speller, draw, *moves, spread);
+        return;
+    }
+    if (draw->numbered) {
+        put_numbered(speller, draw, moves, spread);
         return;
     }
     const bool drifts = draw->family == FAMILY_DRIFT;

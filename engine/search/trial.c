@@ -54,9 +54,11 @@ static const Program *compile(Running *running, const Mixture *mixture) {
     Graph *graph = study->tracer->graph;
     const size_t count = OUT_SUMS + ground->space.size * SUM_COUNT;
     Term *outputs = NEW(arena, Term, count);
-    const Path *path = space_trace(&ground->space, study, ground->scenario, outputs + OUT_SUMS);
+    Terms drawn = {0};
+    const Path *path =
+        space_trace(&ground->space, study, ground->scenario, outputs + OUT_SUMS, &drawn);
     const Term event = outputs[OUT_EVENT] = event_of(study, &ground->event, path);
-    Levels levels = levels_begin(graph, ground->scales[goal % MAX_GOALS]);
+    Levels levels = levels_begin(graph, &drawn, ground->scales[goal % MAX_GOALS]);
     const Cuts cuts = cut_loops(graph, ground->turns);
     const Term aim =
         ground->endless && is_constant(event) ? term_not(graph, cuts.unfinished) : event;
@@ -190,7 +192,12 @@ Trial *trial_run(Ground *ground, const Mixture *mixture, Request request) {
     for (uint64_t first = 0; first < request.replications; first += BATCH) {
         Error error;
         const size_t count = machine_run(
-            ground->machine, &(Batch){key, start + first, BATCH, running.outputs, BATCH}, &error);
+            ground->machine,
+            &(Batch){key, start + first, BATCH, running.outputs, BATCH, ground->watch}, &error);
+        if (ground->watch.says_halt(ground->watch.context)) {
+            error_set(ground->scratch.error, STATUS_STOPPED, NOWHERE, "the run was halted");
+            arena_escape(&ground->scratch);
+        }
         if (count < BATCH && trial->failed++ == 0)
             trial->failure = error;
         take_batch(&running, count);

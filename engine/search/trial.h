@@ -15,6 +15,7 @@ typedef struct {
     Snippet event;
     const Model *model;
     const Kernels *kernels;
+    Watch watch;
     uint64_t key, trials;
     Space space;
     size_t scenario;
