@@ -183,6 +183,6 @@ void ascend(const Climber *climber, Ascent *ascent) {
     const double reach = 2 - fmin(ascent->log_probability, 0);
     polish(climber, ascent, 0.6 * reach);
     polish(climber, ascent, 1.1 * reach);
-    for (int round = 0; round < 2 || (round < 6 && ascent->effective_hits < 100); round++)
+    for (int round = 0; round < 2 || (round < 6 && ascent->effective_hits < 200); round++)
         polish(climber, ascent, 0);
 }

@@ -74,12 +74,27 @@ static void fit_draw(const Fitting *fitting, Move *moves) {
             moves[j] = move_for(own[j], fitting->means[j]);
 }
 
-void fit_component(Arena *scratch, const Space *space, const Sums *means, double size,
-                   Move *moves) {
+// A common move counts once, however many coordinates have it.
+static size_t count_parameters(const Move *moves, size_t count) {
+    size_t parameters = 0;
+    for (size_t j = 0; j < count; j++) {
+        size_t first = 0;
+        while (moves[first].t != moves[j].t && first < j)
+            first++;
+        parameters += first == j && !is_still(moves[j]);
+    }
+    return parameters;
+}
+
+size_t fit_component(Arena *scratch, const Space *space, const Sums *means, double size,
+                     Move *moves) {
+    size_t parameters = 0;
     for (size_t d = 0; d < space->draws.count; d++) {
         const Draw *draw = &space->draws.items[d];
         if (draw->count)
             fit_draw(&(Fitting){scratch, draw->family, means + draw->first, draw->count, size},
                      moves + draw->first);
+        parameters += count_parameters(moves + draw->first, draw->count);
     }
+    return parameters;
 }

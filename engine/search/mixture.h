@@ -38,7 +38,9 @@ double sampling_chance(const Mixture *mixture, size_t k);
 void mixture_include(Mixture *mixture, const Mixture *other, double share);
 
 // fit.c: the moves that fit these means of sums, where an effective `size` of samples shows a need.
-void fit_component(Arena *scratch, const Space *space, const Sums *means, double size, Move *moves);
+// Gives the number of free parameters.
+size_t fit_component(Arena *scratch, const Space *space, const Sums *means, double size,
+                     Move *moves);
 
 // split.c: if the elite's normal scores spread out far more along some axis than the model's do,
 // adds a component at each end of it. `whole` fits all of the elite.

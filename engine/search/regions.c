@@ -20,7 +20,10 @@ typedef struct {
     const Elite *elite;
     Sums *means;
     double *logs[MAX_COMPONENTS_HELD]; // [component][replication]: of the density ratio
-    double *shares;                    // [component][replication]: of the mixture's density
+    // By component: how much better it fits the elite than it will fit new samples, as Akaike has
+    // it.
+    double optimism[MAX_COMPONENTS_HELD];
+    double *shares; // [component][replication]: of the mixture's density
     // Ratios in units of the mixture's geometric mean over the elite:
     double unit;
     double *cover; // [replication]: the mixture's
@@ -32,7 +35,9 @@ static void weigh(Regions *regions, size_t k) {
     const Move *moves = component(regions->mixture, k);
     if (!regions->logs[k])
         regions->logs[k] = NEW(regions->scratch, double, elite->count);
-    double *logs = memset(regions->logs[k], 0, elite->count * sizeof(double));
+    double *logs = regions->logs[k];
+    for (size_t i = 0; i < elite->count; i++)
+        logs[i] = -regions->optimism[k];
     size_t *moved = NEW(regions->scratch, size_t, space->size);
     size_t count = 0;
     for (size_t j = 0; j < space->size; j++) {
@@ -69,7 +74,7 @@ static double share_out(Regions *regions, const double *chances) {
 
 // Fits the moves to the elite, each replication taking part by its share (or wholly, if NULL).
 // Gives the weight that took part.
-static double maximise(Regions *regions, const double *shares, Move *moves) {
+static double maximise(Regions *regions, const double *shares, Move *moves, double *optimism) {
     const Space *space = regions->mixture->space;
     const Elite *elite = regions->elite;
     Sums *means = memset(regions->means, 0, space->size * sizeof(Sums));
@@ -85,8 +90,9 @@ static double maximise(Regions *regions, const double *shares, Move *moves) {
             means[j] = (Sums){means[j].s + w * x.s, means[j].a + w * x.a, means[j].b + w * x.b};
         }
     }
+    const double size = fmax(1 / squares, SEED_SIZE);
     if (total > 0)
-        fit_component(regions->scratch, space, means, fmax(1 / squares, SEED_SIZE), moves);
+        *optimism = (double)fit_component(regions->scratch, space, means, size, moves) / size;
     return total;
 }
 
@@ -96,7 +102,8 @@ static void refit(Regions *regions, int steps) {
         share_out(regions, mixture->chances);
         for (size_t k = 0; k < mixture->count; k++) {
             const double *shares = regions->shares + k * regions->elite->count;
-            mixture->chances[k] = fmax(maximise(regions, shares, component(mixture, k)), 1e-12);
+            mixture->chances[k] = fmax(
+                maximise(regions, shares, component(mixture, k), &regions->optimism[k]), 1e-12);
             weigh(regions, k);
         }
     }
@@ -231,11 +238,12 @@ static void prune(Regions *regions, size_t most) {
     size_t left = mixture->count;
     while (left > 1 && prune_one(regions, &pruning, left > most))
         left--;
-    for (size_t k = mixture->count; k-- > 0;)
-        if (pruning.chances[k] == 0)
-            mixture_remove(mixture, k);
-    for (size_t k = 0; k < mixture->count; k++)
-        weigh(regions, k);
+    for (size_t k = mixture->count; k-- > 0;) {
+        if (pruning.chances[k] > 0)
+            continue;
+        mixture_remove(mixture, k);
+        regions->logs[k] = regions->logs[mixture->count];
+    }
 }
 
 void fit_mixture(Arena *scratch, Mixture *mixture, const Elite *elite, size_t most, Move *whole) {
@@ -247,7 +255,8 @@ void fit_mixture(Arena *scratch, Mixture *mixture, const Elite *elite, size_t mo
                        .means = NEW(scratch, Sums, size),
                        .shares = NEW(scratch, double, (room * elite->count)),
                        .cover = NEW(scratch, double, elite->count)};
-    maximise(&regions, NULL, whole);
+    double optimism = 0;
+    maximise(&regions, NULL, whole, &optimism);
     if (!mixture->count)
         memcpy(mixture_add(mixture, 1), whole, size * sizeof *whole);
     for (size_t k = 0; k < mixture->count; k++)
@@ -266,6 +275,7 @@ void fit_mixture(Arena *scratch, Mixture *mixture, const Elite *elite, size_t mo
     if (mixture->count == 1)
         return;
     memcpy(mixture_add(mixture, 1e-3), whole, size * sizeof *whole);
+    regions.optimism[mixture->count - 1] = optimism;
     weigh(&regions, mixture->count - 1);
     prune(&regions, most);
     refit(&regions, 1);
