@@ -69,9 +69,13 @@ static void fit_draw(const Fitting *fitting, Move *moves) {
     double left = 0;
     for (size_t j = 0; j < count; j++)
         left += evidence(fitting, j, own[j]) - evidence(fitting, j, moves[j]);
-    if (left > 2.5 * (double)count + 2 * EVIDENCE)
-        for (size_t j = 0; j < count; j++)
-            moves[j] = move_for(own[j], fitting->means[j]);
+    if (left < 1.3 * (double)count + 4 * sqrt(2 * (double)count) + EVIDENCE)
+        return;
+    const double kept = 1 - (double)count / left; // as in the estimator of James and Stein
+    for (size_t j = 0; j < count; j++) {
+        moves[j].t += kept * (own[j].t - moves[j].t);
+        moves[j].widening = own[j].widening;
+    }
 }
 
 // A common move counts once, however many coordinates have it.

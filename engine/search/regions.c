@@ -19,17 +19,17 @@ typedef struct {
     Mixture *mixture;
     const Elite *elite;
     Sums *means;
+    double *optimism;                  // [replication], in the last fit
     double *logs[MAX_COMPONENTS_HELD]; // [component][replication]: of the density ratio
-    // By component: how much better it fits the elite than it will fit new samples, as Akaike has
-    // it.
-    double optimism[MAX_COMPONENTS_HELD];
-    double *shares; // [component][replication]: of the mixture's density
+    double *shares;                    // [component][replication]: of the mixture's density
     // Ratios in units of the mixture's geometric mean over the elite:
     double unit;
     double *cover; // [replication]: the mixture's
 } Regions;
 
-static void weigh(Regions *regions, size_t k) {
+// A component fits a replication the better for having been fitted to it: by about its number of
+// parameters times the replication's part in the fit. That is taken off, where it is given.
+static void weigh(Regions *regions, size_t k, const double *optimism) {
     const Space *space = regions->mixture->space;
     const Elite *elite = regions->elite;
     const Move *moves = component(regions->mixture, k);
@@ -37,7 +37,7 @@ static void weigh(Regions *regions, size_t k) {
         regions->logs[k] = NEW(regions->scratch, double, elite->count);
     double *logs = regions->logs[k];
     for (size_t i = 0; i < elite->count; i++)
-        logs[i] = -regions->optimism[k];
+        logs[i] = optimism ? -optimism[i] : 0;
     size_t *moved = NEW(regions->scratch, size_t, space->size);
     size_t count = 0;
     for (size_t j = 0; j < space->size; j++) {
@@ -74,7 +74,7 @@ static double share_out(Regions *regions, const double *chances) {
 
 // Fits the moves to the elite, each replication taking part by its share (or wholly, if NULL).
 // Gives the weight that took part.
-static double maximise(Regions *regions, const double *shares, Move *moves, double *optimism) {
+static double maximise(Regions *regions, const double *shares, Move *moves) {
     const Space *space = regions->mixture->space;
     const Elite *elite = regions->elite;
     Sums *means = memset(regions->means, 0, space->size * sizeof(Sums));
@@ -85,14 +85,17 @@ static double maximise(Regions *regions, const double *shares, Move *moves, doub
     for (size_t i = 0; i < elite->count && total > 0; i++) {
         const double w = elite->weights[i] * (shares ? shares[i] : 1) / total;
         squares += w * w;
+        regions->optimism[i] = w;
         for (size_t j = 0; w > 1e-7 && j < space->size; j++) {
             const Sums x = elite->sums[i][j];
             means[j] = (Sums){means[j].s + w * x.s, means[j].a + w * x.a, means[j].b + w * x.b};
         }
     }
     const double size = fmax(1 / squares, SEED_SIZE);
-    if (total > 0)
-        *optimism = (double)fit_component(regions->scratch, space, means, size, moves) / size;
+    const size_t parameters =
+        total > 0 ? fit_component(regions->scratch, space, means, size, moves) : 0;
+    for (size_t i = 0; i < elite->count; i++)
+        regions->optimism[i] *= (double)parameters;
     return total;
 }
 
@@ -102,9 +105,8 @@ static void refit(Regions *regions, int steps) {
         share_out(regions, mixture->chances);
         for (size_t k = 0; k < mixture->count; k++) {
             const double *shares = regions->shares + k * regions->elite->count;
-            mixture->chances[k] = fmax(
-                maximise(regions, shares, component(mixture, k), &regions->optimism[k]), 1e-12);
-            weigh(regions, k);
+            mixture->chances[k] = fmax(maximise(regions, shares, component(mixture, k)), 1e-12);
+            weigh(regions, k, regions->optimism);
         }
     }
 }
@@ -153,7 +155,7 @@ static void seed(Regions *regions, size_t most) {
         const size_t k = mixture->count;
         Move *moves = mixture_add(mixture, 0.02);
         fit_component(regions->scratch, mixture->space, elite->sums[at], SEED_SIZE, moves);
-        weigh(regions, k);
+        weigh(regions, k, NULL);
         for (size_t i = 0; i < elite->count; i++)
             regions->cover[i] += 0.05 * ratio(regions, k, i);
         regions->cover[at] = fmax(regions->cover[at], 1);
@@ -253,20 +255,21 @@ void fit_mixture(Arena *scratch, Mixture *mixture, const Elite *elite, size_t mo
                        .mixture = mixture,
                        .elite = elite,
                        .means = NEW(scratch, Sums, size),
+                       .optimism = NEW(scratch, double, elite->count),
                        .shares = NEW(scratch, double, (room * elite->count)),
                        .cover = NEW(scratch, double, elite->count)};
-    double optimism = 0;
-    maximise(&regions, NULL, whole, &optimism);
+    maximise(&regions, NULL, whole);
+    const double *optimism = arena_copy(scratch, regions.optimism, elite->count, sizeof(double));
     if (!mixture->count)
         memcpy(mixture_add(mixture, 1), whole, size * sizeof *whole);
     for (size_t k = 0; k < mixture->count; k++)
-        weigh(&regions, k);
+        weigh(&regions, k, NULL);
     refit(&regions, 2);
     const size_t before = mixture->count;
     if (before == 1)
         split_along_axis(scratch, mixture, elite, whole);
     for (size_t k = before; k < mixture->count; k++)
-        weigh(&regions, k);
+        weigh(&regions, k, NULL);
     mixture_normalise(mixture);
     seed(&regions, room - 1);
     mixture_normalise(mixture);
@@ -275,8 +278,7 @@ void fit_mixture(Arena *scratch, Mixture *mixture, const Elite *elite, size_t mo
     if (mixture->count == 1)
         return;
     memcpy(mixture_add(mixture, 1e-3), whole, size * sizeof *whole);
-    regions.optimism[mixture->count - 1] = optimism;
-    weigh(&regions, mixture->count - 1);
+    weigh(&regions, mixture->count - 1, optimism);
     prune(&regions, most);
     refit(&regions, 1);
     mixture_normalise(mixture);

@@ -1,5 +1,6 @@
 #include "engine/search/search.h"
 
+#include "engine/methods/importance.h"
 #include "engine/search/climb.h"
 #include "kernels/scalar_math.h"
 
@@ -166,6 +167,22 @@ static void accept(Search *search, double share) {
                ground->space.size * sizeof(Move));
 }
 
+// Whether the job asks for nothing but the event's probability.
+static bool asks_only_event(Ground *ground) {
+    ground_clear(ground);
+    Study *study = study_create(&ground->scratch, &ground->job, ground->model);
+    const Path *path = study_trace(study, scenario_params(study->tracer, &ground->job, 0));
+    const Term event = event_of(study, &ground->event, path);
+    for (size_t i = 0; i < ground->job.estimate.count; i++) {
+        const Definition *name = parse_expression(&ground->scratch, &ground->job.estimate.items[i]);
+        const Value value = trace_expression(study->tracer, name, path->variables);
+        if (value.kind != VALUE_NUMBER ||
+            !(same_term(value.number, event) || is_constant(value.number)))
+            return false;
+    }
+    return ground->job.estimate.count > 0 && ground->job.derive.count == 0;
+}
+
 static void search_scenarios(Search *search) {
     Ground *ground = &search->ground;
     lay_out(search);
@@ -193,6 +210,10 @@ static void search_scenarios(Search *search) {
     if (count < scenario_count(&ground->job))
         warn(search, "`auto` searched only 6 of the scenarios, evenly spaced; its proposal may not "
                      "suit the others");
+    if (search->proposal->count && endless && !asks_only_event(ground))
+        warn(search, "under the model's own laws a loop often runs for over 65,536 turns, so "
+                     "`auto` keeps no defensive component; the estimates hold only for outputs "
+                     "that are 0 outside the event");
     if (search->proposal->count && !endless)
         mixture_add(search->proposal, DEFENSIVE_CHANCE);
     if (search->proposal->count)
