@@ -149,6 +149,7 @@ void polish(const Climber *climber, Ascent *ascent, double divergence) {
     ascent->effective_hits = trial->effective_hits;
     const Elite elite = trial_elite(ground, trial, trial->kept_count, 8);
     fit_mixture(&ground->scratch, ascent->mixture, &elite, MAX_FITTED, ascent->whole);
+    ascent->crowded |= ascent->mixture->count == MAX_FITTED;
 }
 
 // Adds a goal's components, keeping the chances in proportion to the goals' probabilities.
@@ -159,6 +160,24 @@ static void merge(Ascent *ascent, const Ascent *goal) {
     mixture_include(ascent->mixture, goal->mixture,
                     fmax(scalar_exp(goal->log_probability - top), 1e-12));
     ascent->log_probability = top;
+}
+
+// Any region that matters lies within about the event's own divergence. Where there are several
+// regions there may be many, so the scouts then go round all the axes until they find no more.
+static void explore(const Climber *climber, Ascent *ascent) {
+    enum { SEVERAL = 8, MOST_TOURS = 3 };
+    const double reach = 2 - fmin(ascent->log_probability, 0);
+    const size_t turns = (climber->ground->space.size + MOST_AXES - 1) / MOST_AXES;
+    polish(climber, ascent, 0.6 * reach);
+    polish(climber, ascent, 1.1 * reach);
+    bool grows = ascent->mixture->count >= SEVERAL && turns > 1;
+    for (int tour = 0; grows && !ascent->crowded && tour < MOST_TOURS; tour++) {
+        const size_t before = ascent->mixture->count;
+        for (size_t turn = 0; turn < turns && !ascent->crowded; turn++)
+            polish(climber, ascent, 1.1 * reach);
+        grows = ascent->mixture->count > before + before / 16;
+    }
+    ascent->crowded |= grows;
 }
 
 void ascend(const Climber *climber, Ascent *ascent) {
@@ -179,10 +198,7 @@ void ascend(const Climber *climber, Ascent *ascent) {
         return;
     mixture_normalise(ascent->mixture);
     polish(climber, ascent, 0);
-    // Any region that matters lies within about this divergence.
-    const double reach = 2 - fmin(ascent->log_probability, 0);
-    polish(climber, ascent, 0.6 * reach);
-    polish(climber, ascent, 1.1 * reach);
+    explore(climber, ascent);
     for (int round = 0; round < 2 || (round < 6 && ascent->effective_hits < 200); round++)
         polish(climber, ascent, 0);
 }

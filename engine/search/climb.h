@@ -10,6 +10,7 @@ typedef struct {
     Move *whole;      // one component for all the regions
     double log_probability, effective_hits;
     size_t goals_missed;
+    bool crowded; // there may be regions for which it had no room, or no time
 } Ascent;
 
 // Room for mixtures on their way.

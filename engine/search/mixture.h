@@ -4,7 +4,8 @@
 #include "engine/search/space.h"
 
 // A fitted mixture has at most MAX_FITTED components. Scouts, or a second mixture, may join it.
-enum { MAX_FITTED = 64, MAX_COMPONENTS_HELD = 224 };
+// The scouts of one turn push at most MOST_AXES coordinates one by one.
+enum { MAX_FITTED = 104, MAX_COMPONENTS_HELD = 248, MOST_AXES = 48 };
 
 typedef struct {
     const Space *space;

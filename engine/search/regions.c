@@ -4,7 +4,7 @@
 #include "engine/search/mixture.h"
 #include "kernels/scalar_math.h"
 
-enum { MOST_SEEDS = 24 };
+enum { MOST_SEEDS = 48 };
 
 // A weight counts as at most so many times the usual one, so that a region with under a millionth
 // of the probability is left to the defensive component.

@@ -2,7 +2,7 @@
 #include "engine/search/mixture.h"
 #include "kernels/scalar_math.h"
 
-enum { MOST_DRAWS = 8, MOST_AXES = 48, MOST_TURNS = 64 };
+enum { MOST_DRAWS = 8, MOST_TURNS = 64 };
 
 // Coordinates that move together, up or down. A wide scout spreads scores instead of shifting them.
 typedef struct {

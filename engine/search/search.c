@@ -10,6 +10,9 @@ static const double DEFENSIVE_CHANCE = 0.1;
 static const double POOR_EFFICIENCY = 0.02;
 static const double FEWEST_EFFECTIVE_HITS = 40;
 
+static const char CROWDED[] = "the event may have more regions than `auto` can cover, so the "
+                              "estimates may be too low by far more than their errors";
+
 typedef struct {
     Arena *arena;
     Found *found;
@@ -108,6 +111,7 @@ static bool search_scenario(Search *search) {
     Ascent *ascents = search->ascents;
     for (size_t i = 0; i < 2; i++) {
         ascents[i].mixture->count = ascents[i].goals_missed = 0;
+        ascents[i].crowded = false;
         ascend(&search->climber, &ascents[i]);
     }
     if (!ascents[0].mixture->count && !ascents[1].mixture->count)
@@ -120,6 +124,8 @@ static bool search_scenario(Search *search) {
     mixture_include(ascents[0].mixture, ascents[1].mixture, 1);
     mixture_normalise(ascents[0].mixture);
     polish(&search->climber, &ascents[0], 0);
+    if (ascents[0].crowded || ascents[1].crowded)
+        warn(search, CROWDED);
     if (first.effective_hits > 0)
         compare(search, &first, &ascents[0]);
     return true;
@@ -162,6 +168,8 @@ static void accept(Search *search, double share) {
         warn(search, "`auto` found no proposal that suits the event: a few weights dominated its "
                      "last pilot, so the error may be far larger than shown");
     mixture_normalise(mixture);
+    if (search->proposal->count + mixture->count >= MAX_COMPONENTS_HELD)
+        warn(search, CROWDED);
     for (size_t k = 0; k < mixture->count && search->proposal->count + 1 < MAX_COMPONENTS_HELD; k++)
         memcpy(mixture_add(search->proposal, share * mixture->chances[k]), component(mixture, k),
                ground->space.size * sizeof(Move));

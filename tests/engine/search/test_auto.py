@@ -77,7 +77,7 @@ class KnownAnswers(unittest.TestCase):
         self.holds("X ~ normal(); Y ~ normal(0, 1000)", "not (X <= 6 and Y >= -6000)", both)
         self.holds("X ~ normal(); Y ~ normal()", "X * Y > 18",
                    normal_mean(lambda z: normal_tail(18 / abs(z))))
-        self.holds("X[1:5] ~ lomax(1.5)", "sum(X) > 1e6", 5e-9)
+        self.holds("X[1:12] ~ lomax(1.5)", "sum(X) > 1e6", 12e-9)
         self.holds("B[1:12] ~ bernoulli(1e-4)", "sum(B) >= 3", binomial_tail(12, 1e-4, 3))
 
     def test_regions_that_the_level_hides(self) -> None:
