@@ -36,7 +36,7 @@ def price_of(run: Run) -> tuple[float, float]:
 
 
 def figures(bench: Bench) -> Iterator[Figure]:
-    every_keys = [{}, *(keys for _, keys, _, _ in METHODS)]
+    every_keys: list[dict[str, Any]] = [{}, *(keys for _, keys, _, _ in METHODS)]
     crude, *runs = bench.fastest(*(command(bench, *job) for job in enumerate(every_keys)))
     crude_value, crude_error = price_of(crude)
     for (name, _, most_cost, least_gain), run in zip(METHODS, runs):

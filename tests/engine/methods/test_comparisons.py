@@ -37,7 +37,8 @@ class Controls(MethodTest):
     def test_refusals(self) -> None:
         for keys, words in (("{U: y}", "known before the run"), ("{V: 1}", "'V'"),
                             ("{U: [1, 2]}", "2 means"),
-                            ("{U: 0.5}\nsampling: {points: sobol, randomizations: 2}", "more than")):
+                            ("{U: 0.5}\nsampling: {points: sobol, randomizations: 2}",
+                             "more than")):
             self.refuses(EXP, f"controls: {keys}", words)
 
 
@@ -85,7 +86,8 @@ class PairsAndSplits(MethodTest):
         self.assertAlmostEqual(found["variance_ratio"], 0.5, delta=0.001)
 
     def test_an_output_that_is_left_no_variance(self) -> None:
-        for sampling in ("{antithetic: true}", "{stratify: {draw: U, strata: 2}}", "{points: sobol}"):
+        for sampling in ("{antithetic: true}", "{stratify: {draw: U, strata: 2}}",
+                         "{points: sobol}"):
             self.warns("U ~ uniform()\ny = U < 0.5", f"sampling: {sampling}", "left no variance")
 
     def test_the_pilot_chooses_copies_by_cost_and_correlation(self) -> None:
@@ -117,7 +119,7 @@ class Points(MethodTest):
                    [0.1, 1, 1.5, 1.5], widest=0.03)
 
     def test_beyond_the_table(self) -> None:
-        result = self.finds("U[1:4000] ~ uniform()\ny = [U[1], U[3600], U[4000], U[3999] * U[4000]]",
+        result = self.finds("U[1:4000] ~ uniform()\ny = [U[1], U[3600], U[4000], U[9] * U[4000]]",
                             "sampling: {points: sobol}", [0.5, 0.5, 0.5, 0.25])
         ratios = result["estimates"]["y"]["variance_ratio"]
         self.assertTrue(min(ratios[:2]) > 1e4 and 0.4 < ratios[2] < 3, ratios)

@@ -69,7 +69,8 @@ class Failures(FolderTest):
     def test_the_replay_shows_the_nan(self) -> None:
         for keys in [*METHODS, LATIN]:
             with self.subTest(keys):
-                self.write("job.yaml", job_text(MODEL + "\ny += log(4.5 - last(W) - c / 9 - X)", keys))
+                model = MODEL + "\ny += log(4.5 - last(W) - c / 9 - X)"
+                self.write("job.yaml", job_text(model, keys))
                 outcome = self.buffon("run", "job.yaml", "--threads", "1")
                 self.assert_ends(outcome, 1, "NaN")
                 command = re.findall(r"buffon (replay .*)", outcome.stderr)[0]

@@ -96,12 +96,14 @@ class Loops(MethodTest):
         # Doob's transform of the gambler's ruin, spoilt a little so that the weights vary.
         model = ("def h(k) { return 1.9^k - 1 }\nk = 1\nwhile k > 0 and k < 30 {\n"
                  "up ~ bernoulli(1 / 3); k += 2 * up - 1 }\ny = k == 30")
-        self.finds(model, "importance:\n  up: {law: 'bernoulli(h(k + 1) / (h(k + 1) + 2 * h(k - 1)))'"
-                   ", zero_outside: true}", 1 / (2**30 - 1), 1e6)
+        law = "bernoulli(h(k + 1) / (h(k + 1) + 2 * h(k - 1)))"
+        self.finds(model, f"importance:\n  up: {{law: '{law}', zero_outside: true}}",
+                   1 / (2**30 - 1), 1e6)
 
     def test_a_chain_in_discrete_time(self) -> None:
         self.finds("X ~ markov_chain(6, 1, [[0.99, 0.01], [0.9, 0.1]])\ny = min(X) == 2",
-                   "importance:\n  X.state: categorical([[0.2, 0.8], [0.1, 0.9]][state])", 1e-7, 1e4)
+                   "importance:\n  X.state: categorical([[0.2, 0.8], [0.1, 0.9]][state])",
+                   1e-7, 1e4)
 
     def test_a_chain_in_continuous_time(self) -> None:
         self.finds("k = 0; t = 0\nwhile t < 1 and k < 6 {\nstay ~ exponential(rate=0.1 * (k + 1))\n"
@@ -114,8 +116,8 @@ class Loops(MethodTest):
     def test_compound_poisson(self) -> None:
         truth = sum(math.exp(-2) * 2**n / math.factorial(n) * gamma_tail(n, 32) for n in range(60))
         self.finds("S ~ compound_poisson([0.5, 1], 2, exponential(rate=1))\ny = last(S) > 32",
-                   "importance:\n  S.count: {tilt: log(4)}\n  S.size.size: {tilt: 0.75}", truth, 1e4,
-                   widest=0.03)
+                   "importance:\n  S.count: {tilt: log(4)}\n  S.size.size: {tilt: 0.75}", truth,
+                   1e4, widest=0.03)
         self.finds("N ~ poisson(2); S = 0\nfor k in 1:N { X ~ exponential(rate=1); S += X }\n"
                    "y = S > 32", "importance: {N: poisson(8), X: {tilt: 0.75}}", truth, 1e4,
                    widest=0.03)
@@ -128,7 +130,8 @@ class Loops(MethodTest):
 
 class Mixtures(MethodTest):
     def test_both_tails(self) -> None:
-        for draws in (("X: {tilt: 5}", "X: {tilt: -5}"), ("X: {tilt: 5}", "X: 'normal(-5, 1)'", "")):
+        for draws in (("X: {tilt: 5}", "X: {tilt: -5}"),
+                      ("X: {tilt: 5}", "X: 'normal(-5, 1)'", "")):
             self.finds("X ~ normal()\ny = abs(X) > 5", mixture(*draws), 2 * normal_tail(5), 1e4,
                        widest=0.03)
 
