@@ -98,8 +98,9 @@ static Reach reach_of_operation(const Graph *graph, const Reach *reaches, NodeId
         x[k] = graph_operand(graph, node, k);
         all = join(all, reach_of(reaches, x[k]));
     }
+    const bool unreachable = isinf(term_value(x[0])) || isinf(term_value(x[1])); // as in x < inf
     if (is_step(graph, id))
-        return node->negligible ? (Reach){all.jumps, all.jumps} : step(all);
+        return node->negligible || unreachable ? (Reach){all.jumps, all.jumps} : step(all);
     if (node->operation == OP_WHERE)
         return join(reach_of_choice(graph, reaches, x[0], x[1], x[2]),
                     join(reach_of(reaches, x[1]), reach_of(reaches, x[2])));

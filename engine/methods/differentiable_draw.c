@@ -26,14 +26,27 @@ static bool has(Value law, const char *member) {
     return member_find(law.law->definition, member) != NULL;
 }
 
-// The law's own switches, between formulas that agree, are no jumps.
+// A library law of one piece: its support has no gaps, and its formulas agree where they switch.
+// Mixtures, and the laws that users write, may have gaps and inner edges.
+static bool is_simple(Value law) {
+    const Frame *frame = law.law;
+    for (size_t k = 0; k < frame->definition->arguments.count; k++) {
+        const Value argument = frame->variables[k];
+        if (argument.kind == VALUE_LAW ? !is_simple(argument)
+                                       : argument.kind == VALUE_FUNCTION || is_laws(argument))
+            return false;
+    }
+    return frame->library;
+}
+
 static Term ask(Study *study, const char *member, Value law, Value x, Place place) {
     Tracer *tracer = study->tracer;
-    tracer->graph->negligible++;
+    const unsigned simple = is_simple(law);
+    tracer->graph->negligible += simple;
     tracer->tracking->asking++;
     const Value answer = call_on_law(tracer, member, (Value[]){law, x}, 2, place);
     tracer->tracking->asking--;
-    tracer->graph->negligible--;
+    tracer->graph->negligible -= simple;
     return number_of(tracer, answer, place);
 }
 
@@ -60,13 +73,15 @@ static Value scored(Study *study, Value law, Value held, Place place) {
 // F(x) stays put as the arguments move, so dx = -dF / f = -(F / f) d log F.
 static Value by_cdf(Study *study, Value law, Value held, Place place) {
     Graph *graph = study->tracer->graph;
-    if (held.kind != VALUE_NUMBER || !has(law, "logcdf") || !has(law, "logpdf"))
+    if (held.kind != VALUE_NUMBER || !is_simple(law) || !has(law, "logcdf") || !has(law, "logpdf"))
         return unfit(study, law, held, "has no cdf to differentiate its draws by");
     const Term logcdf = ask(study, "logcdf", law, held, place);
     const Term ratio =
         APPLY(graph, OP_EXP, term_subtract(graph, logcdf, ask(study, "logpdf", law, held, place)));
-    // A draw that underflowed to the end of its support stays there.
-    const Term finite = term_where(graph, APPLY(graph, OP_LESS, constant(-INFINITY), logcdf),
+    // A draw at the end of its support, by underflow or as an atom, stays there.
+    const Term low =
+        graph_hold(graph, number_of(study->tracer, frame_find(law.law, "low"), place), constant(0));
+    const Term finite = term_where(graph, APPLY(graph, OP_LESS, low, held.number),
                                    APPLY(graph, OP_NEGATE, ratio), constant(0));
     const Term guide = term_multiply(graph, graph_hold(graph, finite, constant(0)), logcdf);
     return hold_value(study->tracer, held, guide, place);
@@ -126,7 +141,7 @@ Value differentiable_draw(Study *study, Value law, Value drawn, Place place) {
         const Term logpdf = ask(study, "logpdf", law, held, place);
         return hold_value(tracer, held, APPLY(tracer->graph, OP_FLOOR, logpdf), place); // a step
     }
-    if (!tracking->changed && (drawn.kind != VALUE_NUMBER || is_smooth(study)))
+    if (!tracking->changed && (drawn.kind != VALUE_NUMBER || !is_simple(law) || is_smooth(study)))
         return drawn;
     return by_cdf(study, law, held, place);
 }

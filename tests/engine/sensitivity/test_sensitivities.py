@@ -170,7 +170,8 @@ class Structure(Case):
                      "X ~ normal(); y = where(Z > k, max(X + 9 - 8, -9), 0)"):
             model = "Z ~ normal(); " + jump
             self.check(model, {"k": 0.5}, lambda k: normal_cdf(-k), "fd", sharp=0.1)
-            self.assertEqual(run(model, {"k": 0.5}, ["y"], {"wrt": ["k"], "method": "ipa"}).status, 2)
+            forced = run(model, {"k": 0.5}, ["y"], {"wrt": ["k"], "method": "ipa"})
+            self.assertEqual(forced.status, 2)
 
     def test_the_user_can_vouch_for_continuity(self):
         result = run("Z ~ normal(); y = where(Z > k, expm1(Z - k), 0)", {"k": 0.5}, ["y"],
@@ -182,7 +183,8 @@ class Structure(Case):
         params = {"a": 2, "b": 3, "c": 1, "d": 1}
         model = "Z ~ normal(); if Z > 0 { y = c * d * sqrt(a * Z) } else { y = b * max(Z, -9) }"
         root = 2**0.25 * gamma(0.75) / (2 * sqrt(pi))
-        self.check(model, params, lambda a, b, c, d: c * d * sqrt(a) * root - b / sqrt(2 * pi), "ipa")
+        self.check(model, params, lambda a, b, c, d: c * d * sqrt(a) * root - b / sqrt(2 * pi),
+                   "ipa")
 
     def test_through_loops_and_memory(self):
         model = """N ~ poisson(3); a = zeros(20); x = 1
@@ -264,7 +266,8 @@ class Combined(Case):
     def test_ruin_moves_with_what_only_the_weight_shows(self):
         model = """loss = 0
         while loss <= 10 {
-            claim ~ exponential(rate=decay); gap ~ exponential(rate=1); loss += claim - premium * gap
+            claim ~ exponential(rate=decay); gap ~ exponential(rate=1)
+            loss += claim - premium * gap
         }
         y = 1"""
         params = {"premium": 1.5, "decay": 1}
@@ -310,3 +313,48 @@ class Combined(Case):
                                      "sampling": {"antithetic": True}, "replications": 1e6})).json
         self.assert_near(result["estimates"]["y"], normal_cdf(-0.3))
         self.assertEqual(result["warnings"], [])
+
+
+class AgainstDifferences(Case):
+    """Whatever `auto` chooses must agree with a difference of whole runs, which knows no graph."""
+
+    MODELS = [
+        "X ~ mixture([a, 1 - a], [normal(0, b), normal(100, 1)]); y = X",
+        "X ~ mixture([0.5, 0.5], [uniform(0, a), normal(0, b)]); y = X > 0.2",
+        "X ~ noncentral_chisq(0, 4 * a); y = b * X",
+        "X ~ noncentral_chisq(0, 4 * a); y = b * (X > 1)",
+        "X ~ noncentral_chisq(3 * b, 4 * a); y = X",
+        "X ~ truncated(gamma(3 * b, rate=1), a, 4); y = X",
+        "X ~ truncated(normal(b), a, inf); y = X > 1",
+        "X ~ pareto(8 * b, a); y = X > 0.5",
+        "X ~ laplace(a, b); y = X > 1",
+        "X ~ student_t(10 * b); y = abs(X + a)",
+        "X ~ negative_binomial(3 * b, a); y = X",
+        "X ~ geometric(a); y = b * X",
+        "X ~ dirichlet([a, b, 1]); y = X[1]",
+        "X ~ mvnormal([b, 0], [[1, a], [a, 1]]); y = min(X) > 0",
+        "X ~ from_cdf(x -> x^(a + b), 0, 1); y = X",
+        "S ~ cev([0.5, 1], 1, a, b, 1); y = european(S, 1)",
+        "S ~ cev([1], a, 0, b, 1); y = last(S) == 0",
+        "r ~ cir([0.5, 1], a, 1, 0.5, b); y = last(r)^2",
+        "r, I ~ vasicek([1, 2], 0, a, 0.5, b); y = exp(-last(I))",
+        "S ~ merton([1], 1, 0, 0.2, b, -a, 0.2); y = european(S, 1)",
+        "S ~ variance_gamma([1], 1, 0, a, b, -0.3); y = european(S, 1)",
+        "S ~ multi_gbm([1], [1, b], 0, [0.2, 0.3], [[1, a], [a, 1]]); y = max(S)",
+        "t = grid(1, 3); S ~ gbm(t, 1, 0, a)\n"
+        "y = continuous_barrier(european(S, 0.8), t, S, 1, a, b, \"down-and-out\")",
+    ]
+
+    def test_laws_and_processes(self):
+        params = {"a": 0.4, "b": 0.7}
+        for model in self.MODELS:
+            derived = run(model, params, ["y"], {"wrt": list(params)}, replications=10000)
+            for name, value in params.items():
+                with self.subTest(model=model, wrt=name):
+                    job = {"params": params, "model": model, "estimate": ["y"], "seed": 1,
+                           "sweep": {name: [value - 0.02, value + 0.02]}, "replications": 50000}
+                    rise = run_job(json.dumps(job)).estimates["diff(y)"]
+                    slope, own = rise["value"][1] / 0.04, derived.estimates[f"d(y,{name})"]
+                    error = sqrt((rise["stderr"][1] / 0.04)**2 + own["stderr"]**2)
+                    self.assertLess(abs(own["value"] - slope), 4 * error + 0.01 * abs(slope),
+                                    (own, slope))
