@@ -75,8 +75,21 @@ static Term hazard(Graph *graph, Term log_density, Term log_tail) {
     return APPLY(graph, OP_EXP, term_subtract(graph, log_density, log_tail));
 }
 
-// Shapes have no derivative in closed form. Of x and 1 - x, which are passed apart, neither may be
-// moved alone, so theirs must be.
+static Term digamma(Graph *graph, Term x, double more) {
+    return central_difference(graph, OP_LGAMMA,
+                              (Term[MAX_OPERANDS]){term_add(graph, x, constant(more))}, 0);
+}
+
+static Term of_binomial_count(Graph *graph, const Term *x, unsigned k) {
+    const Term failures = term_subtract(graph, APPLY(graph, OP_LOG, x[3]),
+                                        digamma(graph, term_subtract(graph, x[1], x[0]), 1));
+    if (k == 1)
+        return term_add(graph, digamma(graph, x[1], 1), failures);
+    return term_subtract(
+        graph, term_subtract(graph, APPLY(graph, OP_LOG, x[2]), digamma(graph, x[0], 1)), failures);
+}
+
+// A difference of the function itself might leave its domain, or move one of x and 1 - x alone.
 static Term of_special(Graph *graph, Operation operation, Term *x, unsigned k, Term y) {
     if ((operation == OP_LOG_POISSON_DENSITY || operation == OP_LOG_GAMMA_DENSITY) && k == 1)
         return term_add(graph,
@@ -85,7 +98,11 @@ static Term of_special(Graph *graph, Operation operation, Term *x, unsigned k, T
     if ((operation == OP_LOG_GAMMA_P || operation == OP_LOG_GAMMA_Q) && k == 1)
         return term_multiply(graph, hazard(graph, graph_apply(graph, OP_LOG_GAMMA_DENSITY, x), y),
                              constant(operation == OP_LOG_GAMMA_P ? 1 : -1));
-    if (operation == OP_LOG_BINOMIAL_DENSITY && k >= 2)
+    if (operation == OP_LOG_GAMMA_DENSITY)
+        return term_subtract(graph, APPLY(graph, OP_LOG, x[1]), digamma(graph, x[0], 0));
+    if (operation == OP_LOG_BINOMIAL_DENSITY && k < 2)
+        return of_binomial_count(graph, x, k);
+    if (operation == OP_LOG_BINOMIAL_DENSITY)
         return count_over(graph, k == 2 ? x[0] : term_subtract(graph, x[1], x[0]), 0, x[k]);
     if (operation == OP_LOG_BETA_DENSITY && k >= 2)
         return count_over(graph, x[k - 2], -1, x[k]);

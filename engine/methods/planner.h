@@ -18,6 +18,7 @@ typedef LIST(Share) Blend;
 typedef struct {
     const char *name;
     Place place;
+    const Definition *expression; // NULL if the model does not compute it
     Shape shape;
     size_t count;       // of elements
     Term *terms;        // [scenario][path][element]
@@ -84,6 +85,16 @@ void read_known_means(Planner *planner);
 void control_target(Planner *planner, Target *target, size_t scenario, size_t other_scenario);
 
 // derive.c
+typedef struct {
+    size_t scenario;
+    Frame *params;
+    Term (*mean)(Planner *planner, Cell cell, void *context);
+    void *context;
+} Deriving;
+
+// The value of each entry under `derive`, in the formulas' graph.
+const Value *trace_derived(Planner *planner, const Deriving *how);
+const Value *derived_values(Planner *planner, size_t scenario); // of the plain means
 void plan_derived(Planner *planner);
 
 // tails.c

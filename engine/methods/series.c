@@ -60,6 +60,7 @@ Series *series_of(Planner *planner, const Snippet *text) {
                    series->count * sizeof(Term));
         }
     }
+    series->expression = expression;
     PUSH(planner->arena, planner->series, series);
     return series;
 }

@@ -39,6 +39,8 @@ Slope *values_at(const Differ *differ, const Whereabouts *at, const void *contex
     Study *study = differ->planner->study;
     const Sample sample = sample_at(differ, params_at(differ, study->tracer, at));
     Slope *values = NEW(study->arena, Slope, differ->output_count);
+    for (size_t i = 0; i < differ->output_count; i++)
+        values[i].of_constant = term_value(sample.outputs[i]);
     for (size_t p = 0; p < study->design.paths; p++)
         for (size_t i = 0; i < differ->output_count; i++)
             PUSH(study->arena, values[i].value,
@@ -88,6 +90,7 @@ static void add_stencil(Line *line, const Stencil *stencil, int stretch, double 
             add_scaled(arena, sum, &from[i].value, -weight);
             if (to_bias)
                 continue;
+            sums[i].of_constant += weight * (to[i].of_constant - from[i].of_constant);
             add_scaled(arena, &sums[i].bias, &to[i].bias, weight);
             add_scaled(arena, &sums[i].bias, &from[i].bias, -weight);
             add_scaled(arena, &sums[i].score, &to[i].score, weight);

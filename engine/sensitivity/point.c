@@ -18,28 +18,38 @@ size_t parameter_size(const Differ *differ, size_t parameter, const Whereabouts 
     return shape_count(&found.shape);
 }
 
-size_t estimate_of_output(const Differ *differ, size_t output) {
-    size_t estimate = 0;
-    while (estimate < differ->planner->plan->job->estimate.count &&
-           output >= differ->first_output[estimate + 1])
-        estimate++;
-    return estimate;
+const char *name_of_output(const Differ *differ, size_t output) {
+    for (size_t i = 0; i < differ->series_count; i++)
+        if (output < differ->first_output[i + 1])
+            return differ->planner->series.items[i]->name;
+    return "the weight";
+}
+
+Terms track_parameter(Tracer *tracer, Frame *params, size_t parameter) {
+    Value *value = &params->variables[parameter];
+    const Shape shape = shape_of(tracer, *value, NOWHERE);
+    const Terms terms = flatten(tracer, *value, NOWHERE);
+    for (size_t i = 0; i < terms.count; i++)
+        terms.items[i] = graph_parameter(tracer->graph, term_value(terms.items[i]));
+    *value = unflatten(tracer, &shape, terms.items);
+    return terms;
 }
 
 Sample sample_at(const Differ *differ, Frame *params) {
     Study *study = differ->planner->study;
-    const Job *job = study->job;
     const Sample sample = {study_trace(study, params),
                            NEW(study->arena, Term, (study->design.paths * differ->output_count))};
     for (size_t p = 0; p < study->design.paths; p++) {
         Term *outputs = sample.outputs + p * differ->output_count;
-        outputs[differ->output_count - 1] = constant(1); // overwritten, unless self-normalised
-        for (size_t i = 0; i < job->estimate.count; i++) {
-            const Place place = snippet_place(&job->estimate.items[i], 0);
+        if (study->design.normalised)
+            outputs[differ->output_count - 1] = constant(1);
+        for (size_t i = 0; i < differ->series_count; i++) {
+            const Series *series = differ->planner->series.items[i];
+            const Place place = series->place;
             const Value value =
-                trace_expression(study->tracer, differ->expressions[i], sample.paths[p].variables);
+                trace_expression(study->tracer, series->expression, sample.paths[p].variables);
             const Terms terms = flatten(study->tracer, value, place);
-            if (terms.count != differ->first_output[i + 1] - differ->first_output[i])
+            if (terms.count != series->count)
                 refuse(study->arena, place,
                        "its size changes with a parameter, so it has no derivative");
             memcpy(outputs + differ->first_output[i], terms.items, terms.count * sizeof(Term));
@@ -54,22 +64,20 @@ typedef struct {
     size_t width; // elements in all
 } Grid;
 
+// Outputs that jump need a far longer step than those that do not.
 static void add_differences(const Differ *differ, const Whereabouts *at, Shift along,
                             const Grid *grid, size_t column) {
-    bool wanted = false;
-    bool rough = differ->asked->independent;
+    const Slope *found[2] = {NULL, NULL};
     for (size_t i = 0; i < differ->output_count; i++) {
         const size_t k = i * grid->width + column;
-        wanted |= grid->slopes[k].method == METHOD_AUTO;
-        rough |= grid->slopes[k].method == METHOD_AUTO && grid->jumps[k];
+        const bool rough = grid->jumps[k] || differ->asked->independent || at->shift_count;
+        if (grid->slopes[k].method != METHOD_AUTO)
+            continue;
+        if (!found[rough])
+            found[rough] =
+                difference(differ, at, along, rough, values_at, NULL, differ->output_count);
+        grid->slopes[k] = found[rough][i];
     }
-    if (!wanted)
-        return;
-    const Slope *found = difference(differ, at, along, rough || at->shift_count, values_at, NULL,
-                                    differ->output_count);
-    for (size_t i = 0; i < differ->output_count; i++)
-        if (grid->slopes[i * grid->width + column].method == METHOD_AUTO)
-            grid->slopes[i * grid->width + column] = found[i];
 }
 
 static bool any_left(const Grid *grid, size_t outputs) {

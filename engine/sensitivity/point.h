@@ -21,15 +21,16 @@ typedef struct {
     Blend bias;  // empty if there is none
     Blend score; // of mean 0, as a baseline; or empty
     SensitivityMethod method;
-    double step; // of a difference
+    double of_constant; // the derivative itself, if the output is not random
+    double step;        // of a difference
 } Slope;
 
 typedef struct {
     Planner *planner;
     const Sensitivities *asked;
-    const Definition **expressions; // of the estimates
-    size_t *first_output;           // of each, and then their count
-    size_t output_count;            // with one more, the constant 1, if they are self-normalised
+    size_t series_count;  // the planner's first ones
+    size_t *first_output; // of each, and then their count
+    size_t output_count;  // with one more, the constant 1, if they are self-normalised
 } Differ;
 
 // The outputs of every path, and the paths' weights.
@@ -42,7 +43,10 @@ typedef struct {
 Frame *params_at(const Differ *differ, Tracer *tracer, const Whereabouts *at);
 Sample sample_at(const Differ *differ, Frame *params);
 size_t parameter_size(const Differ *differ, size_t parameter, const Whereabouts *at);
-size_t estimate_of_output(const Differ *differ, size_t output);
+const char *name_of_output(const Differ *differ, size_t output);
+
+// Makes the parameter's elements nodes, and gives them.
+Terms track_parameter(Tracer *tracer, Frame *params, size_t parameter);
 
 // Slopes for the listed parameters: [output][element], over all their elements in a row.
 Slope *slopes_at(const Differ *differ, const Whereabouts *at, const size_t *parameters,

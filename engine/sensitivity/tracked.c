@@ -26,15 +26,11 @@ static Frame *track_parameters(Tracked *tracked, const Whereabouts *at, const si
     Tracer *tracer = tracked->differ->planner->study->tracer;
     Frame *params = params_at(tracked->differ, tracer, at);
     for (size_t k = 0; k < count; k++) {
-        Value *value = &params->variables[parameters[k]];
-        const Shape shape = shape_of(tracer, *value, NOWHERE);
-        const Terms terms = flatten(tracer, *value, NOWHERE);
+        const Terms terms = track_parameter(tracer, params, parameters[k]);
         for (size_t i = 0; i < terms.count; i++) {
-            terms.items[i] = graph_parameter(tracer->graph, term_value(terms.items[i]));
             PUSH(tracer->arena, tracked->inputs, terms.items[i]);
             PUSH(tracer->arena, tracked->owners, parameters[k]);
         }
-        *value = unflatten(tracer, &shape, terms.items);
     }
     return params;
 }
@@ -74,11 +70,8 @@ static bool support_moves(const Tracked *tracked, size_t input) {
 }
 
 static bool is_said_continuous(const Differ *differ, size_t output) {
-    const Job *job = differ->planner->plan->job;
-    const size_t estimate = estimate_of_output(differ, output);
-    for (size_t i = 0; estimate < job->estimate.count && i < differ->asked->continuous.count; i++)
-        if (strcmp(differ->asked->continuous.items[i].text, job->estimate.items[estimate].text) ==
-            0)
+    for (size_t i = 0; i < differ->asked->continuous.count; i++)
+        if (strcmp(differ->asked->continuous.items[i].text, name_of_output(differ, output)) == 0)
             return true;
     return false;
 }
@@ -101,9 +94,7 @@ static _Noreturn void refuse_method(const Tracked *tracked, size_t output, size_
     const Differ *differ = tracked->differ;
     const Job *job = differ->planner->plan->job;
     Arena *arena = differ->planner->arena;
-    const size_t estimate = estimate_of_output(differ, output);
-    const char *name =
-        estimate < job->estimate.count ? job->estimate.items[estimate].text : "the weight";
+    const char *name = name_of_output(differ, output);
     const char *parameter = job->params.items[tracked->owners.items[input]].name;
     const char *method = tracked->method == METHOD_LR ? "lr" : "ipa";
     if (tracked->unfit || moving)
@@ -170,6 +161,7 @@ static void add_path(const Tracked *tracked, size_t path, const bool *chosen, Sl
         const Term log_weight =
             term_value(slope) == 0 ? slope : tracked->sample.paths[path].log_weight;
         slopes[k].method = tracked->method;
+        graph_known(study->tracer->graph, derivatives[k], &slopes[k].of_constant);
         PUSH(study->arena, slopes[k].value, (Share){share, slope, log_weight});
         if (!study->design.weighted && term_value(score) != 0)
             PUSH(study->arena, slopes[k].score, (Share){share, score, log_weight});

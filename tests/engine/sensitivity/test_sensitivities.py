@@ -284,6 +284,19 @@ class Combined(Case):
                          {"wrt": list(params), "method": method}).json
             self.assert_slopes(result, "y", lambda m, s: (m * s * s + 1.5) / (s * s + 1), params,
                                params)
+            self.assert_slopes(result, "log_likelihood", lambda m, s:
+                               -(1.5 - m)**2 / (2 + 2 * s * s) - log(1 + s * s) / 2, params, "m")
+
+    def test_derived_values_follow_the_chain_rule(self):
+        params = {"r": 2, "k": 3}
+        model = "a ~ exponential(rate=r); b = a^2; c = exp(-k)"
+        derive = {"ratio": "b / a", "scaled": "k * c * ratio"}
+        for keys in ({}, {"importance": {"a": {"tilt": 0.5}}}):
+            for method in ("ipa", "lr", "fd"):
+                result = run(model, params, ["a"], {"wrt": list(params), "method": method},
+                             derive=derive, **keys).json
+                self.assert_slopes(result, "ratio", lambda r, k: 2 / r, params, "r")
+                self.assert_slopes(result, "scaled", lambda r, k: 2 * k * exp(-k) / r, params, "rk")
 
     def test_same_bits(self):
         runs = [run(OPTIONS, MARKET, ["price", "digital"],

@@ -1,0 +1,92 @@
+// Makes columns, targets and notes of the derivatives.
+#include "engine/graph/settle.h"
+#include "engine/sensitivity/family.h"
+
+size_t column_of_blend(const Derivatives *derivatives, Blend blend, const char *label) {
+    blend.items =
+        arena_copy(derivatives->differ.planner->arena, blend.items, blend.count, sizeof(Share));
+    for (size_t i = 0; i < blend.count; i++) {
+        blend.items[i].value = settled(derivatives->plain, blend.items[i].value);
+        blend.items[i].log_weight = settled(derivatives->plain, blend.items[i].log_weight);
+    }
+    return add_column(derivatives->differ.planner, blend, label);
+}
+
+static void add_slope(const Derivatives *derivatives, const Slope *slope, Difference difference,
+                      const char *name) {
+    Planner *planner = derivatives->differ.planner;
+    const Design *design = &planner->study->design;
+    Target *target =
+        add_target(planner, &(size_t){column_of_blend(derivatives, slope->value, name)}, 1);
+    target->difference = difference;
+    if (slope->bias.count)
+        target->bias = column_of_blend(derivatives, slope->bias, target->label);
+    // Regressing on the score, whose mean is 0, subtracts the best baseline from the output.
+    if (slope->score.count &&
+        (design->groups != GROUPS_RANDOMIZATIONS || design->group_count >= 8)) {
+        const char *label = arena_format(planner->arena, "the score of %s", target->label);
+        const KnownMean score =
+            known_mean(planner, column_of_blend(derivatives, slope->score, label), 0);
+        PUSH(planner->arena, target->controls, score);
+    }
+}
+
+static void note_methods(Planner *planner, const char *name, const Family *family, unsigned methods,
+                         double step) {
+    static const char *const NAMES[] = {
+        [METHOD_IPA] = "ipa", [METHOD_LR] = "lr", [METHOD_FD] = "fd"};
+    const char *list = "";
+    for (unsigned method = METHOD_IPA; method <= METHOD_FD; method++)
+        if (methods >> method & 1U)
+            list = arena_format(planner->arena, "%s%s%s", list, *list ? " or " : "", NAMES[method]);
+    if (family->order == 2)
+        list = arena_format(planner->arena, "a difference of %s", list);
+    if (step > 0)
+        list = arena_format(planner->arena, "%s, with a step of %.3g", list, step);
+    PUSH(planner->arena, planner->study->notes,
+         arena_format(planner->arena, "%s: by %s", name, list));
+}
+
+const char *add_derivative(Planner *planner, const char *of, Shape shape, const Family *family) {
+    const Job *job = planner->plan->job;
+    for (size_t k = 0; k < family->order; k++)
+        of = arena_format(planner->arena, "%s,%s", of,
+                          job->params.items[family->parameters[k]].name);
+    const char *name = arena_format(planner->arena, "d(%s)", of);
+    extend_shape(planner, &shape, &family->shape);
+    add_quantity(planner, name, &shape, job->sensitivities.place);
+    return name;
+}
+
+static void plan_family(const Derivatives *derivatives, size_t estimate, const Family *family) {
+    const Differ *differ = &derivatives->differ;
+    Planner *planner = differ->planner;
+    Series *series = planner->series.items[estimate];
+    const char *name = add_derivative(planner, series->name, series->shape, family);
+    unsigned methods = 0;
+    double step = 0;
+    const size_t width = shape_count(&family->shape);
+    for (size_t i = 0; i < planner->shown * series->count * width; i++) {
+        const Cell cell = {series, i / width / series->count, i / width % series->count};
+        const Slope *slope = &row_of(differ, family, cell.scenario,
+                                     differ->first_output[estimate] + cell.element)[i % width];
+        methods |= 1U << slope->method;
+        step = fmax(step, slope->step);
+        if (planner->study->design.normalised)
+            add_formula(planner, slope_of_mean(derivatives, family, cell, i % width), cell.scenario,
+                        cell.scenario, series->place);
+        else
+            add_slope(derivatives, slope,
+                      (Difference){slope->step, family->parameters[0], column_of(planner, cell)},
+                      name);
+    }
+    note_methods(planner, name, family, methods, step);
+}
+
+void plan_derivatives(Planner *planner, Derivatives *derivatives) {
+    for (size_t i = 0; i < planner->plan->job->estimate.count; i++)
+        for (size_t k = 0; k < derivatives->families.count; k++)
+            plan_family(derivatives, i, &derivatives->families.items[k]);
+    for (size_t k = 0; k < derivatives->differ.asked->wrt.count; k++)
+        plan_slopes_of_formulas(derivatives, &derivatives->families.items[k]);
+}
