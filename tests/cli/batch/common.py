@@ -107,15 +107,16 @@ class BatchTest(FolderTest):
 
     def contents(self, name: str) -> Any:
         """All in a file that may not depend on how it was run."""
-        contents = self.buffon("show", name, "--json").reproducible
         try:
             import h5py
         except ImportError:
-            return contents
+            return self.buffon("show", name, "--json").reproducible
         with h5py.File(self.folder / name) as file:
-            for group in ("history", "accumulators"):
-                contents[group] = {key: data[()].tobytes() for key, data in file[group].items()}
-        return contents
+            paths: list[str] = []
+            file.visit(paths.append)
+            return [dict(file.attrs, checksum=None),
+                    {path: file[path][()].tobytes() for path in paths
+                     if isinstance(file[path], h5py.Dataset) and not path.startswith("job/")}]
 
     def assert_same_as_unbroken(self, name: str, *arguments: str) -> None:
         self.assertEqual(self.buffon("run", "job.yaml", "-o", "unbroken.h5", "--force",

@@ -41,7 +41,7 @@ class Kills(BatchTest):
                 (self.folder / "job.h5").unlink(missing_ok=True)
                 started = time.monotonic()
                 self.buffon("run", "job.yaml", "-o", "unbroken.h5", "--force", "--threads", "1")
-                kills += self.kill_until_done(chance, 0.6 * (time.monotonic() - started))
+                kills += self.kill_until_done(chance, 0.8 * (time.monotonic() - started))
                 self.assertEqual(self.contents("job.h5"), self.contents("unbroken.h5"))
             runs += 1
             self.assertLess(runs, 5 * len(methods))
@@ -127,7 +127,10 @@ class Files(BatchTest):
     def test_a_second_run_is_kept_off_the_file(self) -> None:
         process = self.start("job.yaml", "--json", "--resume", "--threads", "1", *LONG)
         self.wait_for_lock()
+        process.send_signal(signal.SIGSTOP)  # it holds the lock at no cost
+        self.addCleanup(process.send_signal, signal.SIGCONT)
         self.assert_ends(self.buffon("run", "job.yaml", "--force"), 2, "another run")
+        process.send_signal(signal.SIGCONT)
         self.assertEqual(self.halt(process), self.shown())
 
     def test_a_full_disk_keeps_the_last_good_file(self) -> None:

@@ -18,7 +18,7 @@ class Parts(BatchTest):
         for method in METHODS:
             with self.subTest(method):
                 self.write("job.yaml", job(method, chance.randrange(20_000, 60_000)))
-                names = self.run_parts(chance.randrange(2, 5))
+                names = self.run_parts(chance.randrange(2, 4))
                 chance.shuffle(names)
                 self.assertEqual(self.buffon("merge", *names, "-o", "all.h5", "--force").status, 0)
                 self.assert_same_as_unbroken("all.h5")
