@@ -33,6 +33,7 @@ METHODS = {
     "importance": "importance: {X: {tilt: 0.5}}",
     "auto": "importance: {auto: high}",
     "sensitivities": "sensitivities: {wrt: [strike], method: fd}",
+    "density": "density: {of: level, at: [1, 1.5, 2], method: kernel}",
     "sweep": "sweep: {strike: [1, 2]}",
 }
 
