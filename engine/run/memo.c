@@ -22,7 +22,7 @@ bool memo_recall(Pilots *pilots, uint64_t purpose, Memo *memo) {
     executor->broadcast(executor, 0, bytes, size);
     for (const char *next = bytes; *next == TEXT_MARK; next += strlen(next) + 1)
         PUSH(&pilots->arena, memo->texts, next + 1);
-    return size > 0;
+    return memo->texts.count > 0;
 }
 
 void memo_keep(Pilots *pilots, const Memo *memo) {

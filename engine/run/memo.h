@@ -10,6 +10,7 @@ typedef struct {
     LIST(const char *) texts;
 } Memo;
 
-// Collective. True if an earlier sitting left the texts. If not, add them and call memo_keep.
+// Collective. True if an earlier sitting left the texts. If not, add one or more, and call
+// memo_keep.
 bool memo_recall(Pilots *pilots, uint64_t purpose, Memo *memo);
 void memo_keep(Pilots *pilots, const Memo *memo);

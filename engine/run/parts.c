@@ -31,7 +31,7 @@ void part_narrow(Part part, Pass *pass, Forest *sums) {
     sums->marks = pass->marks; // the merge needs the sums at each, for its history
 }
 
-// Whether each stratum still has its share of the units, to within one, and enough for an error.
+// Whether each stratum still has its share of the units, to within 1%, and enough for an error.
 static bool strata_are_balanced(const Monitor *monitor) {
     const Design *design = &monitor->plan->design;
     const Stratify *stratify = &monitor->plan->job->sampling.stratify;
@@ -40,7 +40,8 @@ static bool strata_are_balanced(const Monitor *monitor) {
     const double *shares = stratify->effort ? stratify->effort : design->shares;
     for (size_t g = 0; g < design->group_count; g++) {
         const double count = group_moments(&monitor->estimator->reducer, monitor->sums, g)->count;
-        if (count < 2 || fabs(count - shares[g] * (double)monitor->units) > 1)
+        const double due = shares[g] * (double)monitor->units;
+        if (count < 2 || fabs(count - due) > fmax(1, due / 100))
             return false;
     }
     return true;

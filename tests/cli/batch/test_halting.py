@@ -66,7 +66,7 @@ class Halting(BatchTest):
         self.assert_same_as_unbroken("job.h5", *more)
 
     def test_an_endless_block_is_dropped_in_a_pilot_too(self) -> None:
-        for pilot in ("", "controls: {x: 1}"):
+        for pilot in ("", "controls: {x: 1}", "importance: {auto: x > 2e11}"):
             self.write("job.yaml", ENDLESS + pilot)
             outcome = self.buffon("run", "job.yaml", "--walltime", "0.1s", "--force")
             self.assert_ends(outcome, 75, "--walltime")

@@ -78,7 +78,7 @@ class Parts(BatchTest):
         self.assert_ends(self.buffon("run", "job.yaml", "--resume"), 2, "left out")
 
     def test_leaving_out_may_not_unbalance_the_design(self) -> None:
-        even = job("strata", 9000).replace("10, allocation: optimal", "8")
+        even = job("strata", 9 * 1024).replace("10, allocation: optimal", "8")
         for text, status in [(job("sobol", 9000), 2), (job("latin", 9000), 2),
                              (job("post", 9000), 0), (even, 0),
                              (even.replace("8}}", "4000}}"), 2)]:
