@@ -57,4 +57,4 @@ void alarm_close(Alarm *alarm) {
     MPI_Allreduce(MPI_IN_PLACE, &any, 1, MPI_INT, MPI_MAX, alarm->ranks);
     if (any)
         silence(alarm);
-}
+} // NOLINT: the sends of a late alarm end at the next meeting
