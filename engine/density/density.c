@@ -1,28 +1,10 @@
+#include "engine/density/grid.h"
 #include "engine/density/trace.h"
-
-#include <stdlib.h>
 
 enum { MAX_BINS = 1000000 };
 
 static bool is_smoothed(const Density *density) {
     return density->method == DENSITY_HISTOGRAM || density->method == DENSITY_KERNEL;
-}
-
-static int compare_points(const void *left, const void *right) {
-    const double *a = *(const double *const *)left;
-    const double *b = *(const double *const *)right;
-    return *a != *b ? (*a > *b) - (*a < *b) : (a > b) - (a < b);
-}
-
-static const size_t *order_points(Arena *arena, const Density *density) {
-    const double **points = NEW(arena, const double *, density->count);
-    for (size_t i = 0; i < density->count; i++)
-        points[i] = &density->at[i];
-    qsort((void *)points, density->count, sizeof *points, compare_points);
-    size_t *order = NEW(arena, size_t, density->count);
-    for (size_t i = 0; i < density->count; i++)
-        order[i] = (size_t)(points[i] - density->at);
-    return order;
 }
 
 void density_begin(Planner *planner) {
@@ -36,8 +18,9 @@ void density_begin(Planner *planner) {
                        .cdf = density->cdf.text ? parse_expression(arena, &density->cdf) : NULL,
                        .nudge = graph_parameter(planner->study->tracer->graph, 0)};
     DensityPlan *plan = planner->plan->density = NEW(arena, DensityPlan, 1);
-    *plan =
-        (DensityPlan){.request = density, .order = order_points(arena, density), .trace = trace};
+    *plan = (DensityPlan){.request = density,
+                          .order = grid_order(arena, density->at, density->count),
+                          .trace = trace};
     if (density->draws.count && density->stage != STAGE_SAMPLING)
         planner->study->mover = mover_create(planner->study, trace->nudge);
 }
@@ -82,19 +65,7 @@ static bool can_bin(const Planner *planner) {
            job->sampling.stratify.allocation != ALLOCATION_OPTIMAL;
 }
 
-static Term count_points_below(Planner *planner, const Table *points, Term x) {
-    const Density *density = planner->plan->density->request;
-    Graph *graph = planner->study->tracer->graph;
-    if (!density->even)
-        return count_below(graph, points, x);
-    const double per_unit = ((double)density->count - 1) / (density->to - density->from);
-    const Term steps =
-        term_multiply(graph, term_subtract(graph, x, constant(density->from)), constant(per_unit));
-    const Term count = APPLY(graph, OP_MAX, APPLY(graph, OP_CEIL, steps), constant(0));
-    return APPLY(graph, OP_MIN, count, constant((double)density->count));
-}
-
-static void bin_steps(Planner *planner, const Table *points) {
+static void bin_steps(Planner *planner, const Grid *grid) {
     DensityPlan *plan = planner->plan->density;
     DensityTrace *trace = plan->trace;
     Graph *graph = planner->study->tracer->graph;
@@ -103,7 +74,7 @@ static void bin_steps(Planner *planner, const Table *points) {
         for (size_t k = 0; k < trace->samples[i].steps.count; k++) {
             const Step step = trace->samples[i].steps.items[k];
             PUSH(planner->arena, trace->outputs,
-                 (Step){count_points_below(planner, points, step.at), step.height});
+                 (Step){grid_count_below(graph, grid, step.at), step.height});
             total = term_subtract(graph, total, step.height);
         }
     }
@@ -132,8 +103,7 @@ static void plan_bins(Planner *planner, const char *name, const Shape *shape) {
         factors[i] = factor_at(density, points[i]) / (double)planner->study->design.paths;
     }
     plan->factors = factors;
-    bin_steps(planner,
-              arena_copy(planner->arena, &(Table){density->count, points}, 1, sizeof(Table)));
+    bin_steps(planner, grid_create(planner->arena, points, density->count, density->even));
     add_targets(planner, name, shape, TARGET_BINNED);
 }
 

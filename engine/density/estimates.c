@@ -46,7 +46,7 @@ static Term gaussian_kernel(Graph *graph, double bandwidth, Term value, Term x) 
                          constant(1 / (bandwidth * ROOT_TWO_PI)));
 }
 
-static Term conditional_cdf(Planner *planner, const Sample *sample, Term x) {
+Term conditional_cdf(Planner *planner, const Sample *sample, Term x) {
     const DensityPlan *plan = planner->plan->density;
     Tracer *tracer = planner->study->tracer;
     Names names = {0};

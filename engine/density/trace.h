@@ -31,6 +31,7 @@ typedef struct DensityTrace {
 // estimates.c
 Term variable_in(Planner *planner, const Path *path);
 double factor_at(const Density *density, double x);
+Term conditional_cdf(Planner *planner, const Sample *sample, Term x);
 // Each sample's estimate at each point, as [sample][point].
 const Term *estimates_at(Planner *planner, const Term *points, size_t count);
 

@@ -160,10 +160,13 @@ void study_finish(Study *study) {
     number_dimensions(study);
 }
 
-// A binary search: each step halves what is left.
 Term count_below(Graph *graph, const Table *table, Term x) {
-    Term count = constant(0);
-    for (size_t left = table->size + 1; left > 1; left -= left / 2) {
+    return count_below_from(graph, table, x, constant(0), table->size);
+}
+
+// A binary search: each step halves what is left.
+Term count_below_from(Graph *graph, const Table *table, Term x, Term count, size_t more) {
+    for (size_t left = more + 1; left > 1; left -= left / 2) {
         const size_t half = left / 2;
         const Term further = term_add(graph, count, constant((double)half));
         const Term edge = graph_look_up(graph, table, further);

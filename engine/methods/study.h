@@ -74,6 +74,9 @@ Value study_sample(Study *study, Value law, Place place);
 // How many of the table's rising values are below x.
 Term count_below(Graph *graph, const Table *table, Term x);
 
+// The same, where it is known to be from `count` to `count + more`.
+Term count_below_from(Graph *graph, const Table *table, Term x, Term count, size_t more);
+
 // differentiable_draw.c: has what was drawn depend on the law's arguments as it should.
 Value differentiable_draw(Study *study, Value law, Value drawn, Place place);
 

@@ -100,6 +100,12 @@ class Values(DensityTest):
             lambda x: sum(math.exp(-3) * 3**n / math.factorial(n) * erlang(x, 2 * n)
                           for n in range(1, 40)))
 
+    def test_conditioning_beside_an_atom(self) -> None:
+        model = "A ~ normal(1, 3); B ~ normal(0, 4); X = min(max(A + B, 0), 6)"
+        cdf = "where(x < 0, 0, where(x < 6, cdf(normal(A, 4), x), 1))"
+        self.assert_density(run(model, {"method": "conditional", "cdf": cdf}, [0, 2, 5.9]),
+                            normal(1, 5))
+
     def test_a_draw_in_a_random_branch(self) -> None:
         model = ("B ~ bernoulli(0.3); E ~ exponential(rate=2)\n"
                  "if B { Y ~ exponential(rate=2) } else { Y ~ exponential(rate=2); E = 0 }\n"
@@ -172,7 +178,7 @@ class Errors(DensityTest):
             {}, {"antithetic": True}, {"points": "sobol"},
             {"stratify": {"draw": "Y[1]", "strata": 5}})
         for sampling in designs:
-            for method, at in ((SCALE, [3, 1, 2, 1]), ({**SHIFT, "tail": "upper"}, POINTS),
+            for method, at in ((SCALE, [3, 1, 2, 1, 1.01, 0.99]), ({**SHIFT, "tail": "upper"}, POINTS),
                                (GLR, {"from": 0.3, "to": 3, "points": 7})):
                 keys = {"params": {"p": 1}, "replications": 20000, "sampling": sampling}
                 binned = run(ERLANG, method, at, **keys).estimates["density(X)"]
@@ -239,7 +245,9 @@ class Refusals(DensityTest):
 
     def test_false_conditional_cdfs(self) -> None:
         for cdf, words in (("cdf(exponential(rate=2), x - Y[1])", "not its conditional cdf"),
-                           ("X <= x", "jumps"), ("Y[1]", "expression in x")):
+                           ("X <= x", "jumps"),
+                           (f"where(Y[2] > 3, X <= x, {CONDITIONAL['cdf']})", "jumps"),
+                           ("Y[1]", "expression in x")):
             self.assert_refused(run(ERLANG, {"method": "conditional", "cdf": cdf}), words)
 
     def test_draws_that_cannot_be_moved(self) -> None:
