@@ -7,6 +7,7 @@
 enum { FIRST_TURNS = 1024, MOST_SCENARIOS = 6, CHECKED = 16384, MOST_DRAWS = 4096 };
 
 static const double DEFENSIVE_CHANCE = 0.1;
+static const double JUMP = 3; // in standard deviations
 static const double POOR_EFFICIENCY = 0.02;
 static const double FEWEST_EFFECTIVE_HITS = 40;
 
@@ -106,6 +107,20 @@ static void compare(Search *search, const Ascent *a, const Ascent *b) {
                                   spell_probability(search->arena, b->log_probability)));
 }
 
+// Whether single runs of a draw have regions of their own, while later runs cannot.
+static bool outruns_numbering(const Mixture *mixture) {
+    const Space *space = mixture->space;
+    for (size_t d = 0; d < space->draws.count; d++) {
+        const Draw *draw = &space->draws.items[d];
+        const size_t last = draw->first + draw->count - 1;
+        for (size_t k = 0; draw->numbered && space->usual[last].a > 0 && k < mixture->count; k++)
+            for (size_t j = draw->first; j < last; j++)
+                if (fabs(component(mixture, k)[j].t - component(mixture, k)[last].t) > JUMP)
+                    return true;
+    }
+    return false;
+}
+
 // Two independent ascents, joined. False if neither hit.
 static bool search_scenario(Search *search) {
     Ascent *ascents = search->ascents;
@@ -124,7 +139,7 @@ static bool search_scenario(Search *search) {
     mixture_include(ascents[0].mixture, ascents[1].mixture, 1);
     mixture_normalise(ascents[0].mixture);
     polish(&search->climber, &ascents[0], 0);
-    if (ascents[0].crowded || ascents[1].crowded)
+    if (ascents[0].crowded || ascents[1].crowded || outruns_numbering(ascents[0].mixture))
         warn(search, CROWDED);
     if (first.effective_hits > 0)
         compare(search, &first, &ascents[0]);
@@ -228,6 +243,18 @@ static void search_scenarios(Search *search) {
         search->found->text = spell_mixture(search->arena, search->proposal, false);
 }
 
+// A large shift of every run suits only the paths with the fewest runs, and hides the others.
+static bool shifts_runs_far(const Mixture *mixture) {
+    const Space *space = mixture->space;
+    for (size_t d = 0; d < space->draws.count; d++) {
+        const Draw *draw = &space->draws.items[d];
+        for (size_t k = 0; can_number(draw) && k < mixture->count; k++)
+            if (fabs(component(mixture, k)[draw->first].t) > JUMP)
+                return true;
+    }
+    return false;
+}
+
 static void run_search(void *context) {
     Search *search = context;
     Ground *ground = &search->ground;
@@ -238,7 +265,7 @@ static void run_search(void *context) {
     Names warnings = search->warnings;
     // Perhaps the event needs one large draw in a loop, rather than many larger ones.
     const char *text = search->found->text;
-    const double efficiency = text ? search->efficiency : 0;
+    const double efficiency = text && !shifts_runs_far(search->proposal) ? search->efficiency : 0;
     if (efficiency < POOR_EFFICIENCY && space_number_runs(&ground->space)) {
         search_scenarios(search);
         if (search->proposal->count && search->efficiency > efficiency)

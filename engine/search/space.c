@@ -3,7 +3,7 @@
 #include "engine/methods/importance.h"
 #include "engine/search/loops.h"
 
-enum { MOST_STRETCHES = 32, NUMBERED_RUNS = 24 };
+enum { MOST_STRETCHES = 32, MOST_NUMBERED = 100 };
 
 typedef struct Observer {
     Space *space;
@@ -268,7 +268,8 @@ static bool coarsen(Space *space) {
 void space_lay_out(Space *space, Arena *arena) {
     for (size_t d = 0; d < space->draws.count; d++) {
         Draw *draw = &space->draws.items[d];
-        draw->stretches = draw->steps < MOST_STRETCHES ? draw->steps : MOST_STRETCHES;
+        draw->stretches =
+            draw->steps < MOST_STRETCHES || draw->numbered ? draw->steps : MOST_STRETCHES;
     }
     do
         space->size = number_coordinates(space);
@@ -284,10 +285,11 @@ bool space_number_runs(Space *space) {
     bool any = false;
     for (size_t d = 0; d < space->draws.count; d++) {
         Draw *draw = &space->draws.items[d];
-        if (draw->family != FAMILY_SCORE || !draw->repeats || draw->count > 1)
+        if (!can_number(draw))
             continue;
         any = draw->numbered = draw->pooled = true;
-        draw->steps = NUMBERED_RUNS;
+        const double runs = space->usual[draw->first].a;
+        draw->steps = (size_t)fmin(runs + 4 * sqrt(runs) + 8, MOST_NUMBERED);
     }
     return any;
 }

@@ -33,6 +33,10 @@ static inline size_t draw_width(const Draw *draw) {
     return draw->stretches * draw->motions;
 }
 
+static inline bool can_number(const Draw *draw) {
+    return draw->family == FAMILY_SCORE && draw->repeats && draw->count == 1;
+}
+
 static inline size_t stretch_of(const Draw *draw, size_t step) {
     return step * draw->stretches / draw->steps;
 }

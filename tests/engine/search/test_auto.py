@@ -154,6 +154,8 @@ class Doubts(FolderTest):
         self.assertIn("no defensive component", " ".join(run_job(job(
             "x = 0; n = 0; while x < 5 { up ~ bernoulli(0.3); x += 2 * up - 1; n += 1 }",
             "x == 5").replace("[hit]", "[hit, n]")).json["warnings"]))
+        self.warns("B ~ bernoulli(0.05); t = 0; for k in 1:1 + 60 * B { X ~ lomax(1.5); t += X }",
+                   "t > 1e6", "more regions")
         self.warns("X ~ uniform()", "X > 2", "found no hit")
         self.warns("X ~ normal()", "X > 5 and X < 5.001", "no proposal that suits")
         self.warns("X ~ normal(); Y ~ normal()", "X > 5 or floor(Y * 1e12) == 0",
