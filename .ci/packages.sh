@@ -9,7 +9,12 @@ BUILD_PACKAGES=(
 TEST_PACKAGES=(hdf5-tools python3-h5py python3-numpy)
 CLANG_PACKAGES=(clang libomp-dev)
 LINT_PACKAGES=(git clang-format clang-tidy flake8 mypy shellcheck)
+SLURM_DAEMON_PACKAGES=(munge slurmctld slurmd)
 NEON_PACKAGES=(gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user)
+
+is_installed() {
+    [[ $(dpkg-query -W -f '${db:Status-Status} ' "$1" 2> /dev/null) == installed* ]]
+}
 
 install_missing() {
     if ! command -v dpkg-query > /dev/null || ! command -v apt-get > /dev/null; then
@@ -18,7 +23,7 @@ install_missing() {
     fi
     local package missing=() as_root=()
     for package in "$@"; do
-        if [[ $(dpkg-query -W -f '${db:Status-Status} ' "$package" 2> /dev/null) != installed* ]]; then
+        if ! is_installed "$package"; then
             missing+=("$package")
         fi
     done
@@ -35,4 +40,25 @@ install_missing() {
     "${as_root[@]}" apt-get update -qq || echo "Going on with the package lists at hand." >&2
     "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
         apt-get install -y -qq --no-install-recommends "${missing[@]}"
+}
+
+# For packages with a service of the same name, which Debian starts now and at every boot.
+# A package that is there already keeps its service.
+install_without_services() {
+    local package fresh=() as_root=()
+    ((EUID == 0)) || as_root=(sudo)
+    for package in "$@"; do
+        is_installed "$package" || fresh+=("$package")
+    done
+    install_missing "$@"
+    for package in "${fresh[@]}"; do
+        if ! is_installed "$package"; then
+            continue
+        elif [[ -d /run/systemd/system ]]; then
+            "${as_root[@]}" systemctl disable --now "$package.service"
+        else
+            "${as_root[@]}" invoke-rc.d "$package" stop
+            "${as_root[@]}" update-rc.d "$package" disable
+        fi
+    done
 }
