@@ -30,7 +30,7 @@ Estimator *pilot_run(Pilots *pilots, Job *variant, uint64_t purpose, uint64_t un
     variant->replications = MAX_COUNT;
     variant->sampling.points = POINTS_PSEUDO;
     plan_free(pilots->plan);
-    const Plan *plan = pilots->plan = plan_create(variant, pilots->arena.error);
+    const Plan *plan = pilots->plan = plan_variant(pilots->base, variant, pilots->arena.error);
     if (!executor_agree(pilots->team->executor, plan != NULL, pilots->arena.error) || !plan)
         arena_escape(&pilots->arena);
     Estimator *estimator = estimator_create(&pilots->arena, plan, pilots->kernels);

@@ -28,7 +28,8 @@ typedef struct {
     Arena arena;
     const Team *team;
     const Kernels *kernels;
-    Job job; // as tuned so far; it borrows from the user's
+    const Plan *base; // whose parsed model the pilots share
+    Job job;          // as tuned so far; it borrows from the user's
     bool tuned;
     LIST(const char *) notes, warnings;
     Plan *plan;      // of the last pilot

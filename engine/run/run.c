@@ -206,7 +206,7 @@ static bool run_pilots(Run *run, Error *error) {
     run->pilots = (Pilots){.team = &run->team, .kernels = run->monitor.options->kernels};
     bool ok = tune_job(&run->pilots, run->monitor.plan, error);
     if (ok && run->pilots.tuned) {
-        run->monitor.plan = run->tuned = plan_create(&run->pilots.job, error);
+        run->monitor.plan = run->tuned = plan_variant(run->monitor.plan, &run->pilots.job, error);
         ok = run->tuned != NULL;
     }
     return executor_agree(run->team.executor, ok, error) && ok;

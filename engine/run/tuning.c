@@ -67,5 +67,6 @@ static void tune(void *context) {
 
 bool tune_job(Pilots *pilots, const Plan *plan, Error *error) {
     pilots->job = *plan->job;
+    pilots->base = plan;
     return arena_guard(&pilots->arena, error, tune, &(Tuning){pilots, plan});
 }

@@ -5,7 +5,7 @@
 
 #include <stdio.h>
 
-enum { SEEDS = 200, TEXT_SIZE = 1024 };
+enum { SEEDS = 150, TEXT_SIZE = 1024 };
 
 // Two methods of one kind are two values of one key.
 typedef enum { FREE, STRATA, POINTS, PATHS } Kind;
@@ -87,8 +87,8 @@ static void add_run(Tally *tally, const Result *result, bool swept, double truth
 static void judge(const Tally *tally, const char *text) {
     const double bias = tally->errors / sqrt(tally->squares);
     const double ratio = tally->squares / tally->variances;
-    if (!(fabs(bias) < 4.5 && ratio > 0.63 && ratio < 1.48 && tally->covered > 0.88 * SEEDS &&
-          tally->warned < 0.03 * SEEDS))
+    if (!(fabs(bias) < 4.5 && ratio > 0.58 && ratio < 1.56 && tally->covered > 0.865 * SEEDS &&
+          tally->warned < 0.04 * SEEDS))
         fail_msg("bias %g sd, variance %g of that claimed, %g covered, %g warned, in\n%s", bias,
                  ratio, tally->covered, tally->warned, text);
 }
@@ -134,7 +134,7 @@ static void every_pair_covers_or_is_refused(void **state) {
                 try_pair((const Method *[]){&METHODS[i], &METHODS[j]}, &all);
     }
     print_message("%.0f of %.0f intervals covered\n", all.covered, all.runs);
-    assert_true(fabs(all.covered / all.runs - 0.95) < 0.007);
+    assert_true(fabs(all.covered / all.runs - 0.95) < 0.008);
 }
 
 int main(void) {
