@@ -14,3 +14,9 @@ if(CMAKE_C_COMPILER_ID STREQUAL "GNU" AND CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_6
   add_baseline(avx512 -march=skylake-avx512 -mprefer-vector-width=512)
   add_baseline(avx2 -march=haswell)
 endif()
+
+pkg_check_modules(SIMGRID QUIET IMPORTED_TARGET simgrid)
+find_path(SMPI_HEADERS smpi.h HINTS ${SIMGRID_INCLUDEDIR} PATH_SUFFIXES smpi)
+if(SIMGRID_FOUND AND SMPI_HEADERS)
+  add_subdirectory(simulated)
+endif()

@@ -28,7 +28,7 @@ function(add_python_tests)
   endforeach()
 endfunction()
 
-foreach(folder kernels engine models cluster schedulers cli examples)
+foreach(folder kernels engine models cluster schedulers bench cli examples)
   if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${folder}/CMakeLists.txt)
     add_subdirectory(${folder})
   endif()

@@ -20,6 +20,7 @@ typedef struct {
     bool stopped;     // at a mark
     Journal *journal; // on rank 0, if the pass is kept in it
     PassName name;
+    double began;
 } Sweep;
 
 static uint64_t blocks_in(uint64_t replications) {
@@ -138,8 +139,10 @@ static uint64_t next_round_size(const Sweep *sweep, uint64_t workers, Range last
     double left = sweep->pass->deadline > 0 ? sweep->pass->deadline - now : INFINITY;
     if (sitting && sitting->checkpoint)
         left = fmin(left, 2 * checkpoint_interval(sitting));
+    const double shortest = schedule_shortest_round(sweep->executor->ranks, now - sweep->began);
+    const uint64_t blocks = last.end - last.first;
     uint64_t size =
-        left > 0 ? schedule_next_round(workers, last.end - last.first, now - started, left) : 0;
+        left > 0 ? schedule_next_round(workers, blocks, now - started, shortest, left) : 0;
     sweep->executor->broadcast(sweep->executor, 0, &size, sizeof size);
     return size;
 }
@@ -193,7 +196,8 @@ bool pass_run(const Pass *pass, const Team *team, Forest *sums, Failure *failure
                    .sums = sums,
                    .fresh = {.reducer = sums->reducer, .marks = pass->marks},
                    .gathered = {.reducer = sums->reducer},
-                   .failure = failure};
+                   .failure = failure,
+                   .began = clock_seconds()};
     failure->replication = NO_REPLICATION;
     const bool ok =
         team_carries_on(team, &failure->error) && consult_journal(&sweep) && run_the_rest(&sweep);

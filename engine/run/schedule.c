@@ -6,6 +6,8 @@
 enum { FINEST_CUT = 128, WANTED_TURNS = 32, MAX_GROWTH = 8 };
 
 static const double SHORTEST_ROUND = 0.25, LONGEST_ROUND = 8; // seconds
+static const double ROUND_FOR_EACH_RANK = 1.0 / 32;           // seconds
+static const double GREATEST_WASTE = 1.0 / 8;
 
 Tickets tickets_for(Range round, int ranks) {
     const uint64_t share = (round.end - round.first) / (uint64_t)ranks;
@@ -33,12 +35,19 @@ Range tickets_look_up(Tickets *tickets, uint64_t ticket) {
     return tickets->rest;
 }
 
+// Rank 0 serves and merges some tickets for every rank in each round, so many ranks need long
+// rounds. But a stop rule may waste the last one, which must be a small part of the whole.
+double schedule_shortest_round(int ranks, double pass_seconds) {
+    const double wanted = fmin(ranks * ROUND_FOR_EACH_RANK, pass_seconds * GREATEST_WASTE);
+    return fmax(SHORTEST_ROUND, fmin(wanted, LONGEST_ROUND));
+}
+
 // A turn is one block for every worker.
 uint64_t schedule_next_round(uint64_t workers, uint64_t last_blocks, double last_seconds,
-                             double seconds_left) {
+                             double shortest, double seconds_left) {
     const double last_turns = ceil((double)last_blocks / (double)workers);
     const double turn_seconds = last_seconds / last_turns;
-    const double wanted = fmax(SHORTEST_ROUND, fmin(WANTED_TURNS * turn_seconds, LONGEST_ROUND));
+    const double wanted = fmax(shortest, fmin(WANTED_TURNS * turn_seconds, LONGEST_ROUND));
     // Half of the time left, so that a round that runs slow does not overshoot by much.
     const double turns = fmin(wanted, seconds_left / 2) / turn_seconds;
     return workers * (uint64_t)fmax(1, fmin(turns, MAX_GROWTH * last_turns));

@@ -24,6 +24,9 @@ Tickets tickets_for(Range round, int ranks);
 // Tickets must be looked up in increasing order. The range is empty once the round is used up.
 Range tickets_look_up(Tickets *tickets, uint64_t ticket);
 
+// The seconds that a round should last at least, in a pass that has run for `pass_seconds`.
+double schedule_shortest_round(int ranks, double pass_seconds);
+
 // The blocks for the next round, given how long the last took. `seconds_left` may be infinite.
 uint64_t schedule_next_round(uint64_t workers, uint64_t last_blocks, double last_seconds,
-                             double seconds_left);
+                             double shortest, double seconds_left);
