@@ -36,4 +36,5 @@ def figures(bench: Bench) -> Iterator[Figure]:
                   for run in (one, many)]
         if abs(values[0] - values[1]) > 1e-9:
             raise Failure(f"{name}: the grids disagree at their common point: {values}")
-        yield Figure(f"1,000 points over one: {name}", many.cpu_seconds / one.cpu_seconds, at_most=2)
+        yield Figure(f"1,000 points over one: {name}", many.cpu_seconds / one.cpu_seconds,
+                     at_most=2)

@@ -131,9 +131,11 @@ size_t bins_add_block(const PlanReducer *reducer, void *state, const Block *bloc
 static void add_all(double *restrict sums, const double *restrict more, size_t count) {
     enum { RUN = 8 };
     size_t i = 0;
-    for (; i + RUN <= count; i += RUN)
+    for (; i + RUN <= count; i += RUN) {
+#pragma GCC unroll 8
         for (size_t k = 0; k < RUN; k++)
             sums[i + k] += more[i + k];
+    }
     for (; i < count; i++)
         sums[i] += more[i];
 }

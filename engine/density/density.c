@@ -10,7 +10,7 @@ static bool is_smoothed(const Density *density) {
 void density_begin(Planner *planner) {
     Arena *arena = planner->arena;
     Density *density = arena_copy(arena, &planner->plan->job->density, 1, sizeof *density);
-    if (!density->bandwidth) // a plan before the pilots is never run
+    if (density->bandwidth == 0) // a plan before the pilots is never run
         density->bandwidth = 1;
     DensityTrace *trace = NEW(arena, DensityTrace, 1);
     *trace =

@@ -172,6 +172,6 @@ void tune_density(Pilots *pilots) {
     const Density *density = &pilots->job.density;
     if (density->cdf.text || density->draws.count)
         vet_method(pilots);
-    else if (!density->bandwidth)
+    else if (density->bandwidth == 0)
         choose_bandwidth(pilots);
 }

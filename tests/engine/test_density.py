@@ -7,13 +7,15 @@ from typing import Any, Callable, Sequence
 
 from tests.support import FolderTest, Outcome, mpirun, run_job
 
+Keys = dict[str, Any]
+
 ERLANG = "Y[1:4] ~ exponential(rate=2); X = sum(Y)"
 NORMALS = "A ~ normal(1, 3); B ~ normal(0, 4); X = A + B"
 POINTS = [0.5, 2, 4]
-SHIFT = {"method": "lr", "shift": ["Y[1]"]}
-SCALE = {"method": "lr", "scale": ["Y"]}
-CONDITIONAL = {"method": "conditional", "cdf": "cdf(exponential(rate=2), x - sum(Y[2:4]))"}
-GLR = {"method": "glr", "through": "Y[2]"}
+SHIFT: Keys = {"method": "lr", "shift": ["Y[1]"]}
+SCALE: Keys = {"method": "lr", "scale": ["Y"]}
+CONDITIONAL: Keys = {"method": "conditional", "cdf": "cdf(exponential(rate=2), x - sum(Y[2:4]))"}
+GLR: Keys = {"method": "glr", "through": "Y[2]"}
 
 
 def erlang(x: float, shape: float = 4, rate: float = 2) -> float:
@@ -28,12 +30,12 @@ def normal(mean: float, sd: float) -> Callable[[float], float]:
     return statistics.NormalDist(mean, sd).pdf
 
 
-def job(model: str, density: dict[str, Any], at: Any, **keys: Any) -> str:
+def job(model: str, density: Keys, at: Any, **keys: Any) -> str:
     return json.dumps({"model": model, "density": {"of": "X", "at": at, **density},
                        "replications": 200000, "seed": 5, **keys})
 
 
-def run(model: str, density: dict[str, Any], at: Any = POINTS, **keys: Any) -> Outcome:
+def run(model: str, density: Keys, at: Any = POINTS, **keys: Any) -> Outcome:
     return run_job(job(model, density, at, **keys), "--threads", "1")
 
 
@@ -178,7 +180,8 @@ class Errors(DensityTest):
             {}, {"antithetic": True}, {"points": "sobol"},
             {"stratify": {"draw": "Y[1]", "strata": 5}})
         for sampling in designs:
-            for method, at in ((SCALE, [3, 1, 2, 1, 1.01, 0.99]), ({**SHIFT, "tail": "upper"}, POINTS),
+            for method, at in ((SCALE, [3, 1, 2, 1, 1.01, 0.99]),
+                               ({**SHIFT, "tail": "upper"}, POINTS),
                                (GLR, {"from": 0.3, "to": 3, "points": 7})):
                 keys = {"params": {"p": 1}, "replications": 20000, "sampling": sampling}
                 binned = run(ERLANG, method, at, **keys).estimates["density(X)"]
