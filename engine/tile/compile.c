@@ -261,12 +261,18 @@ static void compile_members(Compiler *c, const Loop *loop, Code *code) {
     }
 }
 
-// Wide tiles spread the cost of each call, and narrow ones keep the slots in cache.
+// Wide tiles spread the cost of each call, and of a loop's last turns for a few lanes. Narrow ones
+// keep the slots in cache.
 static size_t choose_tile_lanes(const Program *program) {
-    enum { FIRST_CACHE = 24 << 10, SECOND_CACHE = 768 << 10, MEMORY = 32 << 20 };
+    enum {
+        NEAR = 64 << 10,
+        NEAR_WITH_LOOPS = 256 << 10,
+        SECOND_CACHE = 768 << 10,
+        MEMORY = 32 << 20
+    };
     const size_t lane_bytes = sizeof(double) * (program->slot_count + program->cell_count);
-    size_t lanes = MAX_TILE_LANES;
-    while (lanes > 256 && lanes * lane_bytes > FIRST_CACHE)
+    size_t lanes = program->loop_depth ? MAX_TILE_LANES : MAX_TILE_LANES / 2;
+    while (lanes > 256 && lanes * lane_bytes > (program->loop_depth ? NEAR_WITH_LOOPS : NEAR))
         lanes /= 2;
     if (lanes * lane_bytes > SECOND_CACHE)
         lanes /= 2;
