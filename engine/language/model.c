@@ -3,7 +3,6 @@
 #include "engine/language/model.h"
 
 #include "engine/base/text_file.h"
-#include "models/library.h"
 
 #include <limits.h>
 #include <stdlib.h>
@@ -67,19 +66,11 @@ static void load(Loader *loader, const Definition *file) {
     enter(arena, &loader->model->own, file);
 }
 
-static void load_library(Arena *arena, Dictionary *library) {
-    for (const LibraryFile *file = library_files; file->name; file++) {
-        Source *source = NEW(arena, Source, 1);
-        *source = (Source){file->name, file->text, strlen(file->text), .library = true};
-        enter(arena, library, parse_source(arena, source));
-    }
-}
-
 const Model *model_load(Arena *arena, const Snippet *text, const Shelf *shelf) {
     Loader loader = {.arena = arena, .shelf = shelf, .model = NEW(arena, Model, 1)};
     loader.model->main = parse_file(arena, text);
     load(&loader, loader.model->main);
-    load_library(arena, &loader.model->library);
+    loader.model->library = library_index(arena);
     return loader.model;
 }
 
@@ -90,7 +81,7 @@ static const Definition *look_up(const Dictionary *dictionary, const char *name)
 
 const Definition *model_find(const Model *model, const char *name, bool from_library) {
     const Definition *own = from_library ? NULL : look_up(&model->own, name);
-    return own ? own : look_up(&model->library, name);
+    return own ? own : library_find(model->library, name);
 }
 
 const Definition *member_find(const Definition *law, const char *name) {

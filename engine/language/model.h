@@ -2,7 +2,7 @@
 #pragma once
 
 #include "engine/base/text_file.h"
-#include "engine/language/syntax.h"
+#include "engine/language/library.h"
 
 typedef struct {
     Names names;
@@ -11,7 +11,8 @@ typedef struct {
 
 typedef struct Model {
     const Definition *main;
-    Dictionary own, library;
+    Dictionary own;
+    Library *library;
     LIST(const Source *) included;
 } Model;
 

@@ -63,12 +63,10 @@ static void list_all(void *context) {
         if (builtin->summary)
             lister->listen(lister->context, &entry);
     }
-    const Source nothing = {.name = "", .text = ""};
-    const Snippet empty = source_snippet(&nothing);
-    const Dictionary *library = &model_load(&lister->arena, &empty, NULL)->library;
-    for (size_t i = 0; i < library->definitions.count; i++)
-        if (library->definitions.items[i]->name[0] != '_')
-            list_definition(lister, library->definitions.items[i]);
+    Library *library = library_index(&lister->arena);
+    for (size_t i = 0; i < library->names.list.count; i++)
+        if (library->names.list.items[i][0] != '_')
+            list_definition(lister, library_find(library, library->names.list.items[i]));
 }
 
 bool catalogue_list(CatalogueListener *listen, void *context, Error *error) {

@@ -37,7 +37,7 @@ bool find_function(Tracer *tracer, const char *name, Function *function) {
 
 static _Noreturn void refuse_unknown(Tracer *tracer, const Call *call) {
     Nearest nearest = {.wanted = call->name};
-    const Names *lists[] = {&tracer->model->own.names, &tracer->model->library.names};
+    const Names *lists[] = {&tracer->model->own.names, &tracer->model->library->names};
     for (size_t k = 0; k < COUNT_OF(lists); k++)
         for (size_t i = 0; i < lists[k]->list.count; i++)
             nearest_offer(&nearest, lists[k]->list.items[i]);
