@@ -1,5 +1,6 @@
 #include "cli/setup.h"
 
+#include "engine/entry.h"
 #include "engine/job/quantity.h"
 #include "engine/run/parts.h"
 
@@ -27,7 +28,7 @@ Job *setup_job(const Call *call, Error *error) {
 
 Plan *setup_plan(const Call *call, Error *error) {
     Job *job = setup_job(call, error);
-    Plan *plan = job && job_check_effort(job, error) ? plan_create(job, error) : NULL;
+    Plan *plan = job && job_check_effort(job, error) ? plan_job(job, error) : NULL;
     if (!plan)
         job_free(job);
     return plan;

@@ -29,7 +29,5 @@ function(add_python_tests)
 endfunction()
 
 foreach(folder kernels engine models cluster schedulers bench cli examples)
-  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${folder}/CMakeLists.txt)
-    add_subdirectory(${folder})
-  endif()
+  add_subdirectory(${folder})
 endforeach()

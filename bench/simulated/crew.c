@@ -29,7 +29,7 @@ static bool sum_first_block(const Pass *pass, const Reducer *reducer, void *stat
         aligned_alloc(TILE_ALIGNMENT, simulator->output_count * BLOCK_SIZE * sizeof *outputs);
     const Batch batch = {
         .key = pass->key, .count = BLOCK_SIZE, .outputs = outputs, .stride = BLOCK_SIZE};
-    const Block block = {0, BLOCK_SIZE, outputs, BLOCK_SIZE};
+    const OutputBlock block = {0, BLOCK_SIZE, outputs, BLOCK_SIZE};
     Error error;
     reducer->clear(reducer, state);
     const bool ok = machine && outputs && simulator->run(machine, &batch, &error) == BLOCK_SIZE &&

@@ -1,7 +1,7 @@
 #include "cli/output.h"
 #include "cli/setup.h"
 #include "engine/base/decimal.h"
-#include "engine/run/run.h"
+#include "engine/entry.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -53,7 +53,7 @@ static bool perform_replay(const Call *call, Error *error) {
     Job *job = kernels ? setup_job(call, error) : NULL;
     Transcript transcript = {.job = job, .replication = replication};
     const bool done =
-        job && run_replay(job, kernels, replication - 1, print_event, &transcript, error);
+        job && replay_job(job, kernels, replication - 1, print_event, &transcript, error);
     job_free(job);
     return done;
 }

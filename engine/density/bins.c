@@ -84,7 +84,7 @@ static void add_steps(Powers *row, const double *step, size_t count, size_t stri
     }
 }
 
-static size_t count_finite(const PlanReducer *reducer, const Block *block, Error *error) {
+static size_t count_finite(const PlanReducer *reducer, const OutputBlock *block, Error *error) {
     const DensityPlan *density = reducer->plan->density;
     size_t first = block->count;
     for (size_t k = 0; k < 2 * density->step_count; k++) {
@@ -103,7 +103,8 @@ static size_t count_finite(const PlanReducer *reducer, const Block *block, Error
     return first;
 }
 
-size_t bins_add_block(const PlanReducer *reducer, void *state, const Block *block, Error *error) {
+size_t bins_add_block(const PlanReducer *reducer, void *state, const OutputBlock *block,
+                      Error *error) {
     const Plan *plan = reducer->plan;
     const size_t finite = count_finite(reducer, block, error);
     if (finite < block->count)

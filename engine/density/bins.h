@@ -9,7 +9,8 @@
 size_t bins_size(const Plan *plan); // in bytes; 0 for a plan without bins
 
 // As a reducer's functions, on the whole state.
-size_t bins_add_block(const PlanReducer *reducer, void *state, const Block *block, Error *error);
+size_t bins_add_block(const PlanReducer *reducer, void *state, const OutputBlock *block,
+                      Error *error);
 void bins_merge(const PlanReducer *reducer, void *state, const void *later);
 
 // Accumulates the bins into a state of `points`, which has a column for each point of the grid.

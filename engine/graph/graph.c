@@ -154,6 +154,10 @@ Term graph_input(Graph *graph, size_t which) {
     return graph_intern(graph, (Node){.kind = NODE_INPUT, .payload.number = which});
 }
 
+Term graph_setting(Graph *graph, size_t which) {
+    return graph_intern(graph, (Node){.kind = NODE_SETTING, .payload.number = which});
+}
+
 Term graph_uniform(Graph *graph, uint64_t address) {
     return graph_intern(
         graph, (Node){.kind = NODE_UNIFORM, .loop = graph->current, .payload.number = address});

@@ -12,7 +12,9 @@ enum { MAX_NODES = 2000000 };
 
 typedef enum {
     NODE_OPERATION,
-    NODE_INPUT, // a number that a formula is given later; payload: which
+    // Numbers that are given later, outside every loop; payload: which.
+    NODE_INPUT,   // to a formula, or to each lane of a batch
+    NODE_SETTING, // to all the lanes of a batch
     // These two serve derivatives, and are gone once the graph is settled.
     NODE_PARAMETER, // a known number
     NODE_HELD,      // (value, guide): the value, with the guide's derivative
@@ -161,6 +163,7 @@ bool graph_tracks(const Graph *graph, Term term);
 Term graph_parameter(Graph *graph, double value);
 Term graph_hold(Graph *graph, Term value, Term guide);
 Term graph_input(Graph *graph, size_t which);
+Term graph_setting(Graph *graph, size_t which);
 Term graph_uniform(Graph *graph, uint64_t address);
 Term graph_look_up(Graph *graph, const Table *table, Term index);
 Term graph_blank(Graph *graph, size_t size);

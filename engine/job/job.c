@@ -25,8 +25,11 @@ static const Key JOB_KEYS[] = {
     {"sensitivities", .read = read_sensitivities},
     {"density", .read = read_density},
     {.name = "bootstrap"},
+
     {.name = "posterior"},
+
     {.name = "filter"},
+
     {.name = "fit"},
     {0},
 };
@@ -40,7 +43,8 @@ typedef struct {
 } Request;
 
 static void check_something_is_wanted(Job *job, const Node *root) {
-    if (job->estimate.count || job->derive.count || job->quantiles.of.count || job->density.count)
+    if (job->estimate.count || job->derive.count || job->quantiles.of.count || job->density.count ||
+        job->procedure == PROCEDURE_FIT)
         return;
     const char *swallowed = strstr(job->model.text, "estimate:");
     if (swallowed)
@@ -61,6 +65,7 @@ static void read_job(void *context) {
     if (root->kind == NODE_EMPTY)
         refuse(arena, root->place,
                "the job is empty; it needs 'model', 'estimate' and 'replications'");
+    choose_procedure(job, root, JOB_KEYS);
     read_keys((Setting){job, arena, "", root}, JOB_KEYS);
     check_something_is_wanted(job, root);
     const bool stops = job->stop.abs_error > 0 || job->stop.rel_error > 0 || job->stop.seconds > 0;
@@ -86,7 +91,7 @@ Job *job_read_file(const char *path, Error *error) {
 }
 
 bool job_check_effort(const Job *job, Error *error) {
-    return job->replications > 0 ||
+    return job->replications > 0 || (job->procedure && job->procedure != PROCEDURE_BOOTSTRAP) ||
            error_set(
                error, STATUS_REFUSED, (Place){job->source, 0},
                "the key 'replications' is missing; add `replications: 1e6`, or a 'stop' rule");

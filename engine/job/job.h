@@ -32,11 +32,37 @@ typedef struct {
     const double *thresholds; // at which to find the errors of the tails, if any
 } QuantileRequest;
 
+// A key that takes over the run from plain replications.
+typedef enum {
+    PROCEDURE_NONE,
+    PROCEDURE_BOOTSTRAP,
+    PROCEDURE_POSTERIOR,
+    PROCEDURE_FILTER,
+    PROCEDURE_FIT,
+} ProcedureKind;
+
+const char *procedure_key(ProcedureKind kind);
+
+// A column of a table. A model that reads one with a fault is refused.
+typedef struct {
+    const char *name;     // as a model spells it
+    const double *values; // one for each row, unless there is a fault
+    const char *fault;    // says where in the file and why; or NULL
+} DataColumn;
+
+typedef struct {
+    const char *name;
+    Place place;
+    size_t row_count;
+    LIST(DataColumn) columns;
+} DataTable;
+
 typedef struct {
     Arena arena;
     const Source *source;
     const Shelf *shelf; // holds all that it includes; NULL to read the disk
     LIST(Parameter) params;
+    LIST(DataTable) data;
     Snippet model;
     Snippets estimate;
     LIST(NamedExpression) derive;
@@ -52,6 +78,9 @@ typedef struct {
     Sensitivities sensitivities;
     QuantileRequest quantiles;
     Density density;
+    ProcedureKind procedure;
+    Place procedure_place;
+    const void *request;          // what the procedure's key asks for, as its reader left it
     uint64_t max_turns;           // of one `while` or random `for` loop
     LIST(const char *) overrides; // in order, as in "--set spot=90"
 } Job;

@@ -84,6 +84,9 @@ typedef struct {
     Arena arena;
     const Job *job; // must outlive the plan
     const struct Model *model;
+    // With a procedure, only these two and the lists of texts at the end are used.
+    const struct Procedure *procedure;
+    void *detail;
     const Program *program;
     Design design;
     size_t output_count; // where units fall into groups, the last output says which

@@ -15,7 +15,7 @@ static const Reducer *sums_reducer(const Surveyor *self) {
     return self->estimator ? &self->estimator->reducer.reducer : NULL;
 }
 
-static const double *row_of(const Block *block, size_t output) {
+static const double *row_of(const OutputBlock *block, size_t output) {
     return block->outputs + output * block->stride;
 }
 
@@ -47,7 +47,8 @@ static size_t count_sound(const Surveyor *self, const Sample *sample, const doub
     return count;
 }
 
-static size_t add_paths(const Surveyor *self, void *histogram, const Block *block, Error *error) {
+static size_t add_paths(const Surveyor *self, void *histogram, const OutputBlock *block,
+                        Error *error) {
     const Plan *plan = self->plan;
     _Alignas(TILE_ALIGNMENT) double plain[BLOCK_SIZE] = {0};
     _Alignas(TILE_ALIGNMENT) double weighted[BLOCK_SIZE];
@@ -80,7 +81,8 @@ static void clear(const Reducer *reducer, void *state) {
 }
 
 // The paths come first, since the estimator's reducer reorders the block.
-static size_t add_block(const Reducer *reducer, void *state, const Block *block, Error *error) {
+static size_t add_block(const Reducer *reducer, void *state, const OutputBlock *block,
+                        Error *error) {
     const Surveyor *self = (const Surveyor *)reducer;
     const Reducer *sums = sums_reducer(self);
     const size_t sound = add_paths(self, state, block, error);

@@ -208,7 +208,12 @@ static void run_block(Crew *crew, Worker *worker, uint64_t number) {
     const Pass *pass = crew->pass;
     const uint64_t first = number * BLOCK_SIZE;
     const size_t count = pass->end - first < BLOCK_SIZE ? (size_t)(pass->end - first) : BLOCK_SIZE;
-    const Batch batch = {pass->key, first, count, worker->outputs, crew->stride, {says_halt, crew}};
+    const Batch batch = {.key = pass->key,
+                         .first = first,
+                         .count = count,
+                         .outputs = worker->outputs,
+                         .stride = crew->stride,
+                         .watch = {says_halt, crew}};
     size_t good = number < crew->first_sliced_block
                       ? pass->simulator.run(worker->machine, &batch, &worker->error)
                       : simulate_with_help(crew, &batch, &worker->error);
@@ -218,7 +223,7 @@ static void run_block(Crew *crew, Worker *worker, uint64_t number) {
     // Even if one replication failed, an earlier one may have given what cannot be summed.
     const Reducer *reducer = worker->sums.reducer;
     Subtree *leaf = forest_node(&worker->sums, worker->sums.count);
-    const Block block = {first, good, worker->outputs, crew->stride};
+    const OutputBlock block = {first, good, worker->outputs, crew->stride};
     reducer->clear(reducer, leaf->state);
     if (good > 0)
         good = reducer->add_block(reducer, leaf->state, &block, &worker->error);

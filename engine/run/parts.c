@@ -6,6 +6,11 @@
 #include <math.h>
 
 bool parts_allowed(const Job *job, Error *error) {
+    if (job->procedure)
+        return error_set(error, STATUS_REFUSED, NOWHERE,
+                         "--part cannot be used with '%s', which needs results of the whole run on "
+                         "the way; use several ranks and --resume instead",
+                         procedure_key(job->procedure));
     if (stop_has_error_rule(&job->stop) || job->stop.seconds > 0)
         return error_set(error, STATUS_REFUSED, NOWHERE,
                          "--part cannot be used with 'stop', whose rules look at the whole run; "

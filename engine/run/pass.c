@@ -103,21 +103,12 @@ static void update_journal(const Sweep *sweep) {
     forest_free(&total);
 }
 
-// However often they are asked for, checkpoints take at most a quarter of the time.
-static double checkpoint_interval(const Sitting *sitting) {
-    return fmax(sitting->checkpoint_every, 3 * sitting->checkpoint_cost);
-}
-
 static void checkpoint_if_due(const Sweep *sweep) {
     Sitting *sitting = sweep->team->sitting;
-    const double now = clock_seconds();
-    if (!sitting || !sitting->checkpoint ||
-        now < sitting->checkpointed + checkpoint_interval(sitting))
+    if (!sitting || !sitting_checkpoint_is_due(sitting))
         return;
     update_journal(sweep);
-    sitting->checkpoint(sitting->context);
-    sitting->checkpointed = clock_seconds();
-    sitting->checkpoint_cost = sitting->checkpointed - now;
+    sitting_checkpoint(sitting);
 }
 
 // After a halt, a failure may not be the first, since blocks were dropped; a resumed run meets it.
@@ -138,7 +129,7 @@ static uint64_t next_round_size(const Sweep *sweep, uint64_t workers, Range last
     const Sitting *sitting = sweep->team->sitting;
     double left = sweep->pass->deadline > 0 ? sweep->pass->deadline - now : INFINITY;
     if (sitting && sitting->checkpoint)
-        left = fmin(left, 2 * checkpoint_interval(sitting));
+        left = fmin(left, 2 * sitting_checkpoint_interval(sitting));
     const double shortest = schedule_shortest_round(sweep->executor->ranks, now - sweep->began);
     const uint64_t blocks = last.end - last.first;
     uint64_t size =

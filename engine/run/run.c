@@ -4,6 +4,7 @@
 #include "engine/run/clock.h"
 #include "engine/run/conclusion.h"
 #include "engine/run/parts.h"
+#include "engine/run/procedure.h"
 #include "engine/run/quantiles.h"
 #include "engine/run/sitting.h"
 #include "engine/run/tuning.h"
@@ -24,6 +25,7 @@ typedef struct {
     Forest sums, spare;
     bool has_sums; // the earlier ones too
     Failure failure;
+    Proceeding proceeding; // where the plan has a procedure
 } Run;
 
 int run_threads(const RunOptions *options, const Executor *executor) {
@@ -212,6 +214,35 @@ static bool run_pilots(Run *run, Error *error) {
     return executor_agree(run->team.executor, ok, error) && ok;
 }
 
+static bool run_replications(Run *run, Error *error) {
+    return run_pilots(run, error) && all_succeed(run, prepare, error) &&
+           run_main_pass(run, error) && all_succeed(run, finish, error) &&
+           run_quantiles(run, error);
+}
+
+static void call_procedure(void *context) {
+    Proceeding *proceeding = context;
+    proceeding->plan->procedure->run(proceeding);
+}
+
+static void proceed(void *context) {
+    Run *run = context;
+    const Monitor *monitor = &run->monitor;
+    Result *result = monitor->result;
+    const Plan *plan = monitor->plan;
+    for (size_t i = 0; i < plan->warnings.count; i++)
+        PUSH(&result->arena, result->warnings,
+             arena_format(&result->arena, "%s", plan->warnings.items[i]));
+    run->proceeding = (Proceeding){.plan = plan,
+                                   .options = monitor->options,
+                                   .team = &run->team,
+                                   .result = result,
+                                   .started = monitor->started};
+    if (!arena_guard(&run->proceeding.arena, result->arena.error, call_procedure, &run->proceeding))
+        arena_escape(&result->arena);
+    label(run, result, result->status ? result->status : RESULT_COMPLETE);
+}
+
 static void open_sitting(Run *run) {
     const RunOptions *options = run->monitor.options;
     run->team.sitting = &run->sitting;
@@ -238,15 +269,15 @@ Result *run_plan(const Plan *plan, const RunOptions *options, Error *error) {
                            .reports = options->report && executor->rank == 0,
                            .started = clock_seconds()}};
     open_sitting(&run);
-    bool ok = all_succeed(&run, open_journal, error) && run_pilots(&run, error) &&
-              all_succeed(&run, prepare, error) && run_main_pass(&run, error) &&
-              all_succeed(&run, finish, error) && run_quantiles(&run, error);
+    bool ok = all_succeed(&run, open_journal, error) &&
+              (plan->procedure ? all_succeed(&run, proceed, error) : run_replications(&run, error));
     if (!ok && error->status == STATUS_STOPPED)
         ok = all_succeed(&run, finish_halted, error);
     journal_free(&run.sitting.journal);
     forest_free(&run.sums);
     forest_free(&run.spare);
     forest_free(&run.monitor.at_last_mark);
+    arena_free(&run.proceeding.arena);
     plan_free(run.tuned);
     pilots_free(&run.pilots);
     if (!ok && result)

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "engine/run/journal.h"
+#include "engine/run/team.h"
 
 #include <stdatomic.h>
 
@@ -22,3 +23,7 @@ struct Sitting {
     double checkpoint_every;              // as asked for
     double checkpoint_cost, checkpointed; // how long the last one took, and when it ended
 };
+
+double sitting_checkpoint_interval(const Sitting *sitting);
+bool sitting_checkpoint_is_due(const Sitting *sitting);
+void sitting_checkpoint(Sitting *sitting);

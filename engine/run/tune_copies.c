@@ -21,12 +21,11 @@ static double count_cost(Pilots *pilots) {
     Machine *machine = machine_create(plan->program, pilots->kernels);
     if (!machine)
         refuse(&pilots->arena, NOWHERE, "out of memory");
-    const Batch batch = {purpose_key(plan->job, PURPOSE_COPIES),
-                         0,
-                         BLOCK_SIZE,
-                         outputs,
-                         BLOCK_SIZE,
-                         {pilots_hear_halt, pilots}};
+    const Batch batch = {.key = purpose_key(plan->job, PURPOSE_COPIES),
+                         .count = BLOCK_SIZE,
+                         .outputs = outputs,
+                         .stride = BLOCK_SIZE,
+                         .watch = {pilots_hear_halt, pilots}};
     Error ignored;
     machine_run(machine, &batch, &ignored);
     const double cost = (double)machine_effort(machine) / BLOCK_SIZE;

@@ -48,7 +48,8 @@ static void clear_sample(const Reducer *reducer, void *state) {
     memset(state, 0, reducer->size);
 }
 
-static size_t keep_block(const Reducer *reducer, void *state, const Block *block, Error *error) {
+static size_t keep_block(const Reducer *reducer, void *state, const OutputBlock *block,
+                         Error *error) {
     (void)reducer;
     (void)error;
     memcpy((double *)state + block->first, block->outputs, block->count * sizeof(double));

@@ -191,9 +191,14 @@ Trial *trial_run(Ground *ground, const Mixture *mixture, Request request) {
     const uint64_t start = ground->trials++ / PURPOSES << 24U;
     for (uint64_t first = 0; first < request.replications; first += BATCH) {
         Error error;
-        const size_t count = machine_run(
-            ground->machine,
-            &(Batch){key, start + first, BATCH, running.outputs, BATCH, ground->watch}, &error);
+        const size_t count = machine_run(ground->machine,
+                                         &(Batch){.key = key,
+                                                  .first = start + first,
+                                                  .count = BATCH,
+                                                  .outputs = running.outputs,
+                                                  .stride = BATCH,
+                                                  .watch = ground->watch},
+                                         &error);
         if (ground->watch.says_halt(ground->watch.context)) {
             error_set(ground->scratch.error, STATUS_STOPPED, NOWHERE, "the run was halted");
             arena_escape(&ground->scratch);

@@ -73,7 +73,8 @@ static ColumnMoments sum_column(const Kernels *kernels, const double *x, size_t 
     return column;
 }
 
-static size_t find_first_not_finite(const MomentReducer *self, const Block *block, Error *error) {
+static size_t find_first_not_finite(const MomentReducer *self, const OutputBlock *block,
+                                    Error *error) {
     size_t first = block->count;
     for (size_t k = 0; k < self->column_count; k++) {
         const double *x = block->outputs + k * block->stride;
@@ -87,7 +88,7 @@ static size_t find_first_not_finite(const MomentReducer *self, const Block *bloc
     return first;
 }
 
-static double sum_pair(const Kernels *kernels, const Moments *moments, const Block *block,
+static double sum_pair(const Kernels *kernels, const Moments *moments, const OutputBlock *block,
                        ColumnPair pair) {
     const ColumnMoments *a = &moments->columns[pair.a];
     const ColumnMoments *b = &moments->columns[pair.b];
@@ -97,7 +98,8 @@ static double sum_pair(const Kernels *kernels, const Moments *moments, const Blo
     return products - moments->count * a->mean_rest * b->mean_rest;
 }
 
-static size_t add_block(const Reducer *reducer, void *state, const Block *block, Error *error) {
+static size_t add_block(const Reducer *reducer, void *state, const OutputBlock *block,
+                        Error *error) {
     const MomentReducer *self = (const MomentReducer *)reducer;
     Moments *moments = state;
     moments->count = (double)block->count;

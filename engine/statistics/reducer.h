@@ -11,7 +11,7 @@ typedef struct {
     size_t count;    // from 1 to BLOCK_SIZE
     double *outputs; // laid out as in a Batch; the reducer may overwrite them
     size_t stride;
-} Block;
+} OutputBlock;
 
 // A state is a flat array of doubles, so it can be copied, sent and saved as it is. Threads share
 // the reducer. A kind of reducer is a struct that starts with this one.
@@ -25,7 +25,8 @@ struct Reducer {
 
     // Adds a block to a clear state. Returns the block's count, or else the index of the first
     // replication that cannot be summed, with `error` set.
-    size_t (*add_block)(const Reducer *reducer, void *state, const Block *block, Error *error);
+    size_t (*add_block)(const Reducer *reducer, void *state, const OutputBlock *block,
+                        Error *error);
 
     // Adds to `state` the replications that follow its own. Neither state is clear.
     void (*merge)(const Reducer *reducer, void *state, const void *later);

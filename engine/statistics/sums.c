@@ -10,11 +10,11 @@ static const double LOG_OF_TWO = 0.69314718055994530942;
 // Of a weighted column that is all zeros: below that of any weight.
 static const double NO_EXPONENT = -1e300;
 
-static double *row_of(const Block *block, size_t output) {
+static double *row_of(const OutputBlock *block, size_t output) {
     return block->outputs + output * block->stride;
 }
 
-static size_t count_finite(const PlanReducer *self, const Block *block, Error *error) {
+static size_t count_finite(const PlanReducer *self, const OutputBlock *block, Error *error) {
     size_t first = block->count;
     for (size_t k = 0; k < self->plan->columns.count; k++) {
         const Column *column = &self->plan->columns.items[k];
@@ -46,9 +46,9 @@ static void apply_weights(const Kernels *kernels, double *x, double *logs, size_
     logs[0] = exponent;
 }
 
-static void add_group(const PlanReducer *self, Moments *moments, const Block *whole, size_t first,
-                      size_t count) {
-    const Block part = {whole->first, count, whole->outputs + first, whole->stride};
+static void add_group(const PlanReducer *self, Moments *moments, const OutputBlock *whole,
+                      size_t first, size_t count) {
+    const OutputBlock part = {whole->first, count, whole->outputs + first, whole->stride};
     Error none; // all is finite by now
     self->moments.reducer.add_block(&self->moments.reducer, moments, &part, &none);
     for (size_t k = 0; k < self->plan->columns.count; k++) {
@@ -103,7 +103,7 @@ static bool are_gathered(const PlanReducer *self, void *state, const double *gro
     return gathered;
 }
 
-static void gather(const PlanReducer *self, void *state, const Block *block, double *groups) {
+static void gather(const PlanReducer *self, void *state, const OutputBlock *block, double *groups) {
     uint16_t order[BLOCK_SIZE] = {0};
     order_by_group(self, state, groups, block->count, order);
     permute(groups, order, block->count);
@@ -111,7 +111,7 @@ static void gather(const PlanReducer *self, void *state, const Block *block, dou
         permute(row_of(block, k), order, block->count);
 }
 
-static void add_groups(const PlanReducer *self, void *state, const Block *block) {
+static void add_groups(const PlanReducer *self, void *state, const OutputBlock *block) {
     double *groups = row_of(block, self->plan->output_count - 1);
     if (!are_gathered(self, state, groups, block->count))
         gather(self, state, block, groups);
@@ -123,7 +123,8 @@ static void add_groups(const PlanReducer *self, void *state, const Block *block)
     }
 }
 
-static size_t add_block(const Reducer *reducer, void *state, const Block *block, Error *error) {
+static size_t add_block(const Reducer *reducer, void *state, const OutputBlock *block,
+                        Error *error) {
     const PlanReducer *self = (const PlanReducer *)reducer;
     const Plan *plan = self->plan;
     const size_t binned =

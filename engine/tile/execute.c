@@ -126,12 +126,23 @@ static void run_record(const Machine *machine, const Instruction *instruction) {
         machine->listen(machine->context, instruction->payload.pointer, numbers + 1);
 }
 
+static void run_input(const Machine *machine, const Instruction *instruction, size_t count) {
+    const Batch *tile = &machine->tile;
+    const size_t which = instruction->payload.number;
+    copy_lanes(machine->slots[instruction->out],
+               instruction->kind == NODE_INPUT ? (Lanewise){tile->inputs + which * tile->stride, 1}
+                                               : (Lanewise){tile->settings + which, 0},
+               count);
+}
+
 static Outcome run_rare(Machine *machine, const Instruction *instruction, Lanes *lanes) {
     switch (instruction->kind) {
     case NODE_LOOP: return run_loop(machine, instruction->payload.pointer, lanes);
     case NODE_CHECK: return run_check(machine, instruction, lanes);
     case NODE_UNIFORM:
     case NODE_NORMAL: run_draw(machine, instruction, lanes); break;
+    case NODE_INPUT:
+    case NODE_SETTING: run_input(machine, instruction, lanes->count); break;
     case NODE_POINT: run_point(machine, instruction, lanes->count); break;
     case NODE_CYCLE: run_cycle(machine, instruction, lanes->count); break;
     case NODE_LOOK_UP: run_look_up(machine, instruction, lanes->count); break;

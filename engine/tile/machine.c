@@ -83,6 +83,7 @@ static Outcome run_tile(Machine *machine, const Batch *tile) {
     machine->tile = *tile;
     lanes->count = tile->count;
     lanes->intact = true;
+    lanes->address = tile->address;
     machine->effort += machine->program->effort * tile->count;
     if (heed_watch(machine) != TILE_DONE)
         return TILE_FAILED;
@@ -97,6 +98,7 @@ static Outcome try_suspect_alone(Machine *machine, const Batch *tile) {
     Batch alone = *tile;
     alone.first = machine->culprit;
     alone.count = 1;
+    alone.inputs = tile->inputs ? tile->inputs + (alone.first - tile->first) : NULL;
     if (run_tile(machine, &alone) == TILE_FAILED)
         return TILE_FAILED;
     machine->trusts_long_loops = true;
@@ -124,6 +126,7 @@ size_t machine_run(Machine *machine, const Batch *batch, Error *error) {
         tile.first += done;
         tile.count = batch->count - done < width ? batch->count - done : width;
         tile.outputs += done;
+        tile.inputs = tile.inputs ? tile.inputs + done : NULL;
         const size_t finished = finish_tile(machine, tile);
         if (finished < tile.count)
             return done + finished;

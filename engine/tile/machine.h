@@ -25,6 +25,9 @@ typedef struct {
     double *outputs; // output k of replication first + i goes to outputs[k * stride + i]
     size_t stride;   // each output's row is aligned and padded like a tile
     Watch watch;
+    const double *inputs;   // laid out like the outputs, and apart from them; if there are any
+    const double *settings; // likewise optional
+    uint64_t address;       // added to that of every draw
 } Batch;
 
 // Returns how many replications were finished. If that is less than the batch's count, the next one

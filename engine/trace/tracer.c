@@ -125,6 +125,18 @@ static bool is_sure_to_run(const Tracer *tracer) {
     return term_value(tracer->mask) == 1 && !tracer->graph->current->parent;
 }
 
+static void check_at_run_time(Tracer *tracer, Check check, Term condition, Term shown) {
+    Graph *graph = tracer->graph;
+    if (!tracer->lenient) {
+        graph_check(graph, blame(tracer, check), tracer->mask, condition, shown);
+        return;
+    }
+    // NaN for a NaN, so the tally is 0 just where no check has failed.
+    const Term breach = check.only_nan ? APPLY(graph, OP_NOT_EQUAL, condition, condition)
+                                       : term_not(graph, condition);
+    add_to_tally(tracer, TALLY_OF_FAULTS, breach);
+}
+
 void demand(Tracer *tracer, Term condition, Check check, Term shown) {
     if (fabs(term_value(condition)) > 0 || term_truth(tracer->graph, tracer->mask) == TRUTH_NEVER)
         return;
@@ -139,13 +151,13 @@ void demand(Tracer *tracer, Term condition, Check check, Term shown) {
                          term_value(shown));
         trace_refuse(tracer, check.place, "%s", check.message);
     }
-    graph_check(tracer->graph, blame(tracer, check), tracer->mask, condition, shown);
+    check_at_run_time(tracer, check, condition, shown);
 }
 
 void demand_not_nan(Tracer *tracer, Term condition, Place place) {
     const Check check = {.place = place, .message = "the condition is NaN", .only_nan = true};
     if (isnan(term_value(condition)))
-        graph_check(tracer->graph, blame(tracer, check), tracer->mask, condition, constant(0));
+        check_at_run_time(tracer, check, condition, constant(0));
 }
 
 void add_to_tally(Tracer *tracer, size_t tally, Term term) {

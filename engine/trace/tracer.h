@@ -39,7 +39,7 @@ typedef struct {
 } Tracking;
 
 // Methods add tallies of their own after these.
-enum { TALLY_OF_FACTORS, TALLY_OF_SCORES, FIXED_TALLIES };
+enum { TALLY_OF_FACTORS, TALLY_OF_SCORES, TALLY_OF_FAULTS, FIXED_TALLIES };
 
 struct Tracer {
     Arena *arena;
@@ -66,6 +66,7 @@ struct Tracer {
     unsigned depth;
     uint64_t max_turns;
     bool recording;     // for a replay
+    bool lenient;       // a check that fails at run time only takes TALLY_OF_FAULTS from 0
     Tracking *tracking; // NULL in a plain trace
     Names warnings;
     const Frame *hints; // further variables that a misspelt name may have meant

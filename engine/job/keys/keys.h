@@ -17,6 +17,9 @@ void read_confidence(Setting setting);
 void read_max_turns(Setting setting);
 extern const Key STOP_KEYS[];
 
+// procedures.c: sets job->procedure, and refuses those of the keys that do not go with it
+void choose_procedure(Job *job, const Node *root, const Key *keys);
+
 // sampling.c
 extern const Key SAMPLING_KEYS[];
 

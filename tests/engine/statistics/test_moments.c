@@ -35,8 +35,8 @@ static int tear_down(void **state) {
 
 static void add_leaf(Fixture *f, Forest *forest, size_t number) {
     const size_t first = number * BLOCK_SIZE;
-    const Block block = {first, COUNT - first < BLOCK_SIZE ? COUNT - first : BLOCK_SIZE,
-                         &f->data[0][first], COUNT};
+    const OutputBlock block = {first, COUNT - first < BLOCK_SIZE ? COUNT - first : BLOCK_SIZE,
+                               &f->data[0][first], COUNT};
     Error error;
     assert_true(forest_reserve(forest, forest->count + 1));
     Subtree *leaf = forest_node(forest, forest->count);
