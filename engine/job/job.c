@@ -8,7 +8,7 @@
 
 static const Key JOB_KEYS[] = {
     {"params", .read = read_params},
-    {.name = "data"},
+    {"data", .read = read_data},
     {"model", .read = read_model, .required = true},
     {"estimate", .read = read_estimate},
     {"derive", .read = read_derive},

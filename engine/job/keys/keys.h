@@ -10,6 +10,9 @@ Snippets read_variables(Setting setting);
 void read_estimate(Setting setting);
 void read_derive(Setting setting);
 
+// data.c
+void read_data(Setting setting);
+
 // effort.c: how long the run goes on
 void read_replications(Setting setting);
 void read_seed(Setting setting);
