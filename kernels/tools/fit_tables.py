@@ -9,7 +9,7 @@ Other inverse-normal or logarithm coefficients give other normals: raise STREAM_
 import sys
 from typing import Any, Callable, Sequence
 
-import mpmath as mp  # type: ignore
+import mpmath as mp
 
 Real = Any
 Function = Callable[[Real], Real]

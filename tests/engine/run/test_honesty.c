@@ -201,12 +201,12 @@ static void a_failure_names_the_first_bad_replication(void **state) {
     assert_contains(trial->error.message, command);
 
     const char *number = strstr(trial->error.message, command) + strlen(command);
-    trial->job->replications = strtoull(number, NULL, 10);
-    rerun(trial, 0);
-    assert_null(trial->result);
-    trial->job->replications--;
-    rerun(trial, 0);
-    assert_non_null(trial->result);
+    const unsigned long long first_bad = strtoull(number, NULL, 10);
+    char keys[64];
+    (void)snprintf(keys, sizeof keys, "estimate: [z, y]\nreplications: %llu", first_bad);
+    assert_null(attempt(state, model, keys)->result);
+    (void)snprintf(keys, sizeof keys, "estimate: [z, y]\nreplications: %llu", first_bad - 1);
+    assert_non_null(attempt(state, model, keys)->result);
 
     trial = attempt(state, "u ~ uniform(); y = exp(720 * u)", "estimate: [y]\nreplications: 1e4");
     assert_contains(trial->error.message, "'y' is infinite");

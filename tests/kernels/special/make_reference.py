@@ -6,7 +6,7 @@ The tails come from quadrature of the densities, so they share no method with th
 import math
 from typing import Any, Callable, Iterator
 
-import mpmath as mp  # type: ignore
+import mpmath as mp
 
 Real = Any  # mpmath has no type annotations
 LogDensity = Callable[[Real], Real]
