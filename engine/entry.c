@@ -1,5 +1,6 @@
 #include "engine/entry.h"
 
+#include "engine/fit/fit.h"
 #include "engine/language/model.h"
 #include "engine/run/procedure.h"
 
@@ -13,7 +14,7 @@ static const Procedure *procedure_of(const Job *job) {
 
         // FILTER
 
-        // FIT
+    case PROCEDURE_FIT: return &FIT_PROCEDURE;
 
     default: return NULL;
     }

@@ -186,6 +186,9 @@ static bool deliver(Run *run, Result *result, Error *error) {
     if (!result_record_origin(result, run->plan, error) ||
         !saving_deliver(&run->file, run->call, result, error))
         return false;
+    if (result_is(result, RESULT_UNCONVERGED))
+        return error_set(error, STATUS_FAILED, NOWHERE,
+                         "no convergence: the values shown are the best point found, not a result");
     if (!result_is(result, RESULT_STOPPED))
         return true;
     if (!run->file.written)

@@ -123,12 +123,12 @@ static void transfer_history(Archive *archive, Result *result) {
                          (double *)table.stderrs + row * table.columns});
 }
 
-static void transfer_accumulators(Archive *archive, Result *result) {
+static void transfer_arrays(Archive *archive, const char *group, SavedArrays *arrays) {
     const bool reading = archive_is_reading(archive);
-    archive_enter(archive, "accumulators");
-    MATCH_MEMBERS(archive, result->accumulators);
-    for (size_t i = 0; i < result->accumulators.count; i++) {
-        SavedArray array = result->accumulators.items[i];
+    archive_enter(archive, group);
+    MATCH_MEMBERS(archive, *arrays);
+    for (size_t i = 0; i < arrays->count; i++) {
+        SavedArray array = arrays->items[i];
         if (reading)
             array.name = archive_member_name(archive, i);
         if (reading ? archive_holds_integers(archive, array.name) : array.integers != NULL)
@@ -136,7 +136,7 @@ static void transfer_accumulators(Archive *archive, Result *result) {
         else
             archive_reals(archive, array.name, &array.shape, &array.reals);
         if (reading)
-            result->accumulators.items[i] = array;
+            arrays->items[i] = array;
     }
     archive_leave(archive);
 }
@@ -196,7 +196,10 @@ static void transfer_result(Archive *archive, void *subject) {
     TRANSFER_TEXTS(archive, "warnings", result->warnings);
     TRANSFER_TEXTS(archive, "notes", result->notes);
     transfer_history(archive, result);
-    transfer_accumulators(archive, result);
+    transfer_arrays(archive, "accumulators", &result->accumulators);
+    if (archive_is_reading(archive) ? archive_has_member(archive, "records")
+                                    : result->records.count > 0)
+        transfer_arrays(archive, "records", &result->records);
     transfer_job(archive, &result->origin);
     transfer_layout(archive, &result->run);
 }

@@ -9,7 +9,7 @@
 static const Key JOB_KEYS[] = {
     {"params", .read = read_params},
     {"data", .read = read_data},
-    {"model", .read = read_model, .required = true},
+    {"model", .read = read_model},
     {"estimate", .read = read_estimate},
     {"derive", .read = read_derive},
     {"replications", .read = read_replications},
@@ -30,7 +30,7 @@ static const Key JOB_KEYS[] = {
 
     {.name = "filter"},
 
-    {.name = "fit"},
+    {"fit", .read = read_fit},
     {0},
 };
 
@@ -67,6 +67,8 @@ static void read_job(void *context) {
                "the job is empty; it needs 'model', 'estimate' and 'replications'");
     choose_procedure(job, root, JOB_KEYS);
     read_keys((Setting){job, arena, "", root}, JOB_KEYS);
+    if (!job->model.text && job->procedure != PROCEDURE_FIT)
+        refuse(arena, root->place, "the key 'model' is missing");
     check_something_is_wanted(job, root);
     const bool stops = job->stop.abs_error > 0 || job->stop.rel_error > 0 || job->stop.seconds > 0;
     if (stops && job->replications == 0)

@@ -221,7 +221,10 @@ static void compare(void *context) {
         refuse(arena, NOWHERE, "the seed was %" PRIu64 ", and is now %" PRIu64, was->seed,
                now->seed);
     compare_params(arena, was, now);
-    compare_code(arena, "the model", &was->model, &now->model);
+    if (!was->model.text != !now->model.text)
+        refuse(arena, NOWHERE, "the model was %s", now->model.text ? "added" : "removed");
+    if (now->model.text)
+        compare_code(arena, "the model", &was->model, &now->model);
     compare_other_keys(arena, node_parse(arena, was->source), node_parse(arena, now->source));
     compare_included(arena, comparison->was_origin, comparison->now_origin);
     compare_numbers(arena, "'confidence'", was->confidence, now->confidence);

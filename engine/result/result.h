@@ -44,6 +44,8 @@ typedef struct {
     const int64_t *integers;
 } SavedArray;
 
+typedef LIST(SavedArray) SavedArrays;
+
 // All that may differ between two runs of one job.
 typedef struct {
     int ranks, threads;
@@ -74,6 +76,8 @@ typedef struct {
 #define RESULT_COMPLETE "complete"
 #define RESULT_PART "part"
 #define RESULT_PARTIAL "partial" // merged with parts left out
+// that of a fit which has only its best point to show,
+#define RESULT_UNCONVERGED "unconverged"
 // and those of a checkpoint.
 #define RESULT_RUNNING "running"
 #define RESULT_STOPPED "stopped"
@@ -88,13 +92,23 @@ typedef struct {
     LIST(const char *) warnings;
     LIST(const char *) notes; // sentences that inform, and warn of nothing
     LIST(Milestone) history;
-    LIST(SavedArray) accumulators;
+    SavedArrays accumulators;
+    SavedArrays records; // for users to read from the file, such as the trace of a fit
     Layout run;
     Origin origin;
 } Result;
 
 bool result_is(const Result *result, const char *status);
 bool result_is_finished(const Result *result);
+
+// These run under a guard of the result's arena, and copy the name. The first gives the fields
+// value, stderr, low and high; its pointer lasts until the next estimate is added. All start as
+// NaN.
+Estimate *result_add_estimate(Result *result, const char *name, Shape shape);
+double *result_add_field(Result *result, Estimate *estimate, Field field);
+double *result_add_record(Result *result, const char *name, Shape shape);
+void result_warn(Result *result, const char *format, ...) PRINTF_LIKE(2);
+void result_note(Result *result, const char *format, ...) PRINTF_LIKE(2);
 
 // Frees the arena, then the result itself, which came from calloc.
 void result_free(Result *result);

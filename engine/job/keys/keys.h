@@ -23,6 +23,9 @@ extern const Key STOP_KEYS[];
 // procedures.c: sets job->procedure, and refuses those of the keys that do not go with it
 void choose_procedure(Job *job, const Node *root, const Key *keys);
 
+// fit.c
+void read_fit(Setting setting);
+
 // sampling.c
 extern const Key SAMPLING_KEYS[];
 

@@ -20,7 +20,7 @@ static const Company COMPANIES[] = {
 
     [PROCEDURE_FILTER] = {"filter", KEYS("quantiles")},
 
-    [PROCEDURE_FIT] = {"fit", KEYS("replications")},
+    [PROCEDURE_FIT] = {"fit", KEYS("replications", "derive")},
 };
 
 const char *procedure_key(ProcedureKind kind) {

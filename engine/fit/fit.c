@@ -1,0 +1,24 @@
+#include "engine/fit/fit.h"
+
+#include "engine/fit/request.h"
+
+static const Procedure *kind_of_fit(Plan *plan) {
+    const Job *job = plan->job;
+    // FAMILIES
+
+    if (!job->model.text)
+        refuse(&plan->arena, job->procedure_place,
+               "the key 'model' is missing; only a fit with a 'family' needs none");
+    // MONTE CARLO EM
+
+    // SEARCHES
+
+    refuse(&plan->arena, job->procedure_place, "this kind of fit is not available in this version");
+}
+
+static void plan_fit(Plan *plan) {
+    plan->procedure = kind_of_fit(plan);
+    plan->procedure->plan(plan);
+}
+
+const Procedure FIT_PROCEDURE = {.plan = plan_fit};
