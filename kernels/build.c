@@ -1,5 +1,6 @@
 // All the kernels. Compiled once for each instruction set, with its ISA_HEADER, ISA_NAME and BUILD.
 #include "kernels/loops/draws.h"
+#include "kernels/loops/indices.h"
 #include "kernels/loops/operations.h"
 #include "kernels/loops/reductions.h"
 #include "kernels/loops/selection.h"
@@ -26,6 +27,7 @@ const Build BUILD = {
             .normal_run = normal_run,
             .uniform_list = uniform_list,
             .normal_list = normal_list,
+            .index_run = index_run,
             .sobol = OF_BUILD(sobol),
             .latin = OF_BUILD(latin),
             .classify = classify,

@@ -35,6 +35,11 @@ typedef void RunKernel(double *out, Stream stream, uint64_t first, size_t lanes)
 // Draws for any replications, listed in an array that is aligned and padded like a tile.
 typedef void ListKernel(double *out, Stream stream, const uint64_t *replications, size_t lanes);
 
+// Whole numbers from 1 to `size`, for a run of replications as above. Replication r takes word
+// floor(r / 8) mod 4 of the block numbered 8 floor(r / 32) + r mod 8, and gets
+// 1 + floor(size * word / 2^32). So the chances differ by a share of up to size / 2^32.
+typedef void IndexKernel(double *out, Stream stream, uint64_t first, size_t lanes, uint32_t size);
+
 // One dimension of a randomized point set. Replication r is point r / randomizations (below 2^32)
 // of randomization r % randomizations. Each (key, dimension, randomization) has its own scramble.
 typedef struct {
@@ -68,6 +73,7 @@ typedef struct {
     // A normal is the INVERSE_NORMAL of the uniform.
     RunKernel *uniform_run, *normal_run;
     ListKernel *uniform_list, *normal_list;
+    IndexKernel *index_run;
     PointKernel *sobol, *latin;
 
     // Sets bit i of `truths` where x[i] is neither 0 nor NaN, and of `nans` where it is NaN. Writes

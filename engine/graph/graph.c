@@ -173,6 +173,13 @@ Term graph_look_up(Graph *graph, const Table *table, Term index) {
                                       .operands = {index}});
 }
 
+Term graph_row(Graph *graph, size_t which, Term position) {
+    return graph_intern(graph, (Node){.kind = NODE_ROW,
+                                      .operand_count = 1,
+                                      .payload.number = which,
+                                      .operands = {position}});
+}
+
 Term graph_blank(Graph *graph, size_t size) {
     return graph_intern(
         graph, (Node){.kind = NODE_BLANK, .cells = (uint32_t)size, .payload.number = size});

@@ -24,6 +24,7 @@ typedef enum {
     NODE_POINT,   // a coordinate of a Sobol or Latin point; payload: a Point
     NODE_CYCLE,   // the replications take a table's entries in turn; payload: a Cycle
     NODE_LOOK_UP, // (index); payload: a Table
+    NODE_ROW,     // (position): the row that a resample has there; payload: which, for its source
     // Arrays in memory, for indices that are random. The payload is their size.
     NODE_BLANK, // all zeros
     NODE_LOAD,  // (array, index)
@@ -166,6 +167,7 @@ Term graph_input(Graph *graph, size_t which);
 Term graph_setting(Graph *graph, size_t which);
 Term graph_uniform(Graph *graph, uint64_t address);
 Term graph_look_up(Graph *graph, const Table *table, Term index);
+Term graph_row(Graph *graph, size_t which, Term position);
 Term graph_blank(Graph *graph, size_t size);
 Term graph_load(Graph *graph, Term array, Term index);
 Term graph_store(Graph *graph, Term array, Term index, Term value, Term mask);

@@ -146,6 +146,7 @@ static Outcome run_rare(Machine *machine, const Instruction *instruction, Lanes 
     case NODE_POINT: run_point(machine, instruction, lanes->count); break;
     case NODE_CYCLE: run_cycle(machine, instruction, lanes->count); break;
     case NODE_LOOK_UP: run_look_up(machine, instruction, lanes->count); break;
+    case NODE_ROW: run_row(machine, instruction, lanes); break;
     case NODE_RECORD: run_record(machine, instruction); break;
     case NODE_OUTPUT:
         copy_lanes(machine->tile.outputs + instruction->payload.number * machine->tile.stride,

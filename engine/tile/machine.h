@@ -19,6 +19,19 @@ typedef struct {
 } Watch;
 
 typedef struct {
+    size_t which;    // as given to graph_row
+    double position; // may be anything in a lane that is masked off
+    uint64_t first;  // replication; a multiple of LANE_GROUP
+    size_t count;    // at most a tile's
+} RowQuery;
+
+// Fills a tile with the rows that resamples have at one position.
+typedef struct {
+    void (*find)(void *context, const RowQuery *query, double *rows);
+    void *context;
+} RowSource;
+
+typedef struct {
     uint64_t key;   // of every stream: the seed, and the pass's purpose above its 53 bits
     uint64_t first; // replication, from 0; a multiple of LANE_GROUP runs fastest
     size_t count;
@@ -28,6 +41,7 @@ typedef struct {
     const double *inputs;   // laid out like the outputs, and apart from them; if there are any
     const double *settings; // likewise optional
     uint64_t address;       // added to that of every draw
+    RowSource rows;         // if the program resamples
 } Batch;
 
 // Returns how many replications were finished. If that is less than the batch's count, the next one

@@ -82,4 +82,5 @@ static inline Outcome heed_watch(Machine *machine) {
 
 Outcome run_code(Machine *machine, const Code *code, Lanes *lanes);
 Outcome run_loop(Machine *machine, const LoopCode *loop, Lanes *outer);
+void run_row(Machine *machine, const Instruction *instruction, const Lanes *lanes);
 void run_memory(Machine *machine, const Instruction *instruction, const Lanes *lanes);

@@ -6,12 +6,9 @@
 
 // For blocks whose numbers share their high word.
 static void uniforms_of_blocks(double *out, Stream stream, uint64_t first_block, size_t lanes) {
-    static const uint64_t steps[LANE_GROUP] = {0,  1,  2,  3,  4,  5,  6,  7,  8,  9,  10,
-                                               11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21,
-                                               22, 23, 24, 25, 26, 27, 28, 29, 30, 31};
     const size_t count = (lanes + 15) / 16 * 8;
     for (size_t done = 0; done < count; done += VECTOR_LANES) {
-        const Bits low = bits_add(all_bits(first_block + done), load_bits(steps));
+        const Bits low = bits_counting_from(first_block + done);
         const Blocks blocks = philox_blocks(low, all_bits(first_block >> 32), stream);
         const Vector first = uniform_from(blocks.first);
         const Vector second = uniform_from(blocks.second);

@@ -12,19 +12,28 @@ typedef struct {
     Bits first, second;
 } Blocks;
 
+// A block's four words. Each sits in the low half of a lane, and the high half is to be ignored.
+typedef struct {
+    Bits word[4];
+} Words;
+
 #ifdef ONE_LANE
-INLINE Blocks philox_blocks(Bits low, Bits high, Stream stream) {
+INLINE Words philox_words(Bits low, Bits high, Stream stream) {
     const philox4x32_key_t key = {{(uint32_t)stream.key, (uint32_t)(stream.key >> 32)}};
     const philox4x32_ctr_t counter = {{(uint32_t)low.r[0], (uint32_t)high.r[0],
                                        (uint32_t)stream.address, (uint32_t)(stream.address >> 32)}};
     const philox4x32_ctr_t block = philox4x32(counter, key);
-    return (Blocks){all_bits(block.v[0] | (uint64_t)block.v[1] << 32),
-                    all_bits(block.v[2] | (uint64_t)block.v[3] << 32)};
+    return (Words){
+        {all_bits(block.v[0]), all_bits(block.v[1]), all_bits(block.v[2]), all_bits(block.v[3])}};
+}
+
+INLINE NativeBits native_join_words(NativeBits low, NativeBits high) {
+    return low | high << 32;
 }
 #else
-// Each word sits in the low half of a lane, and the high half is ignored. The rounds are unrolled
-// so that the compiler lifts the keys, and what else all blocks share, out of the caller's loop.
-INLINE Blocks philox_blocks(Bits low, Bits high, Stream stream) {
+// The rounds are unrolled so that the compiler lifts the keys, and what else all blocks share, out
+// of the caller's loop.
+INLINE Words philox_words(Bits low, Bits high, Stream stream) {
     Bits word[4] = {low, high, all_bits(stream.address), all_bits(stream.address >> 32)};
     const NativeBits zero = {0};
     UNROLLED for (uint64_t round = 0; round < 10; round++) {
@@ -39,6 +48,13 @@ INLINE Blocks philox_blocks(Bits low, Bits high, Stream stream) {
             word[3].r[i] = product0;
         }
     }
+    return (Words){{word[0], word[1], word[2], word[3]}};
+}
+#endif
+
+INLINE Blocks philox_blocks(Bits low, Bits high, Stream stream) {
+    const Words words = philox_words(low, high, stream);
+    const Bits *word = words.word;
     Blocks blocks;
     EACH_REGISTER {
         blocks.first.r[i] = native_join_words(word[0].r[i], word[1].r[i]);
@@ -46,7 +62,6 @@ INLINE Blocks philox_blocks(Bits low, Bits high, Stream stream) {
     }
     return blocks;
 }
-#endif
 
 INLINE Vector uniform_from(Bits random) {
     return sub(mantissa(random), all(1 - 0x1p-53));
@@ -56,6 +71,13 @@ INLINE Bits load_bits(const uint64_t *x) {
     Bits bits;
     EACH_REGISTER memcpy(&bits.r[i], x + i * WIDTH, sizeof bits.r[i]);
     return bits;
+}
+
+INLINE Bits bits_counting_from(uint64_t first) {
+    static const uint64_t steps[LANE_GROUP] = {0,  1,  2,  3,  4,  5,  6,  7,  8,  9,  10,
+                                               11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21,
+                                               22, 23, 24, 25, 26, 27, 28, 29, 30, 31};
+    return bits_add(all_bits(first), load_bits(steps));
 }
 
 INLINE void store_bits(uint64_t *out, Bits bits) {

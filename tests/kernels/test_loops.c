@@ -119,13 +119,16 @@ static double uniform_of_words(uint64_t low, uint64_t high) {
     return ((double)((low | high << 32) % (UINT64_C(1) << 52)) + 0.5) * 0x1p-52;
 }
 
-static double reference_uniform(Stream stream, uint64_t r) {
-    const uint64_t number = r / 16 * 8 + r % 8;
-    const philox4x32_ctr_t block = philox4x32_R(
+static philox4x32_ctr_t reference_block(Stream stream, uint64_t number) {
+    return philox4x32_R(
         10,
         (philox4x32_ctr_t){{(uint32_t)number, (uint32_t)(number >> 32), (uint32_t)stream.address,
                             (uint32_t)(stream.address >> 32)}},
         (philox4x32_key_t){{(uint32_t)stream.key, (uint32_t)(stream.key >> 32)}});
+}
+
+static double reference_uniform(Stream stream, uint64_t r) {
+    const philox4x32_ctr_t block = reference_block(stream, r / 16 * 8 + r % 8);
     const uint32_t *words = block.v + (r % 16 < 8 ? 0 : 2);
     return uniform_of_words(words[0], words[1]);
 }
@@ -161,6 +164,24 @@ static void draws_follow_random123(void **state) {
                 assert_same_bits(out[k].x[lane],
                                  k < 2 ? u : operation_apply(OP_INVERSE_NORMAL, &u));
             }
+        }
+    }
+}
+
+static void indices_follow_random123(void **state) {
+    const Kernels *kernels = *state;
+    uint64_t seed = 7;
+    for (size_t lanes = 1; lanes <= LANES; lanes++) {
+        const Stream stream = {random_bits(&seed), random_bits(&seed)};
+        const uint64_t first = (random_bits(&seed) << 34) - LANE_GROUP * (lanes % 9);
+        const uint32_t size = (uint32_t)random_bits(&seed) >> lanes % 32 | 1;
+        Tile out = untouched_tile();
+        kernels->index_run(out.x, stream, first, lanes, size);
+        assert_padding_ends(&out, lanes);
+        for (size_t lane = 0; lane < lanes; lane++) {
+            const uint64_t r = first + lane;
+            const uint64_t word = reference_block(stream, r / 32 * 8 + r % 8).v[r / 8 % 4];
+            assert_same_bits(out.x[lane], (double)(1 + (word * size >> 32)));
         }
     }
 }
@@ -252,6 +273,7 @@ int main(void) {
             cmocka_unit_test_prestate(operations_have_the_bits_of_one_lane, kernels),
             cmocka_unit_test_prestate(philox_gives_the_known_answer, kernels),
             cmocka_unit_test_prestate(draws_follow_random123, kernels),
+            cmocka_unit_test_prestate(indices_follow_random123, kernels),
             cmocka_unit_test_prestate(selections_follow_their_definitions, kernels),
             cmocka_unit_test_prestate(reductions_are_exact_on_integers, kernels),
             cmocka_unit_test_prestate(reductions_add_in_one_order, kernels),
