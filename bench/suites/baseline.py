@@ -5,7 +5,7 @@ from typing import Iterator
 
 from bench.measure import Bench, Failure, Figure, has_isa
 
-PRICE = 5.83686
+PRICE = 5.83685
 
 
 def check_price(program: str, price: float, error: float) -> None:

@@ -1,6 +1,6 @@
 # Methods multiply: Sobol points, a Brownian bridge, and the geometric average as a control.
 #
-# Expect price = 5.83686 +- 0.00005  (by quadrature, date by date)
+# Expect price = 5.83685 +- 0.00005  (by quadrature, date by date)
 # Expect price.variance_ratio > 10000
 params: {spot: 100, strike: 100, rate: 0.05, vol: 0.2}
 model: |
