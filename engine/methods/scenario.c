@@ -1,6 +1,7 @@
 #include "engine/methods/scenario.h"
 
 #include "engine/base/decimal.h"
+#include "engine/trace/rows.h"
 
 Tracer *job_tracer(Arena *arena, const Job *job, const Model *model) {
     Tracer *tracer = tracer_create(graph_create(arena), model, job->max_turns);
@@ -38,11 +39,34 @@ static Value numbers_value(Tracer *tracer, const Shape *shape, const double *val
     return unflatten(tracer, shape, terms);
 }
 
+static Value table_value(Tracer *tracer, const DataTable *data) {
+    Names names = {0};
+    for (size_t k = 0; k < data->columns.count; k++)
+        names_add(tracer->arena, &names, data->columns.items[k].name);
+    const Value table = table_create(tracer, data->name, &names);
+    for (size_t k = 0; k < data->columns.count; k++) {
+        const DataColumn *column = &data->columns.items[k];
+        table_columns(table)[names_find(&names, column->name)] =
+            column->fault ? (Value){.kind = VALUE_UNUSABLE, .text = column->fault}
+                          : rows_of_numbers(tracer, column->values, data->row_count);
+    }
+    return table;
+}
+
+Value *scenario_table(Frame *params, const Job *job, size_t table) {
+    const Names *names = &params->definition->variables;
+    return &params->variables[names_find(names, job->data.items[table].name)];
+}
+
 Frame *scenario_params(Tracer *tracer, const Job *job, size_t scenario) {
     Names names = {0};
     for (size_t i = 0; i < job->params.count; i++)
         names_add(tracer->arena, &names, job->params.items[i].name);
+    for (size_t i = 0; i < job->data.count; i++)
+        names_add(tracer->arena, &names, job->data.items[i].name);
     Frame *frame = frame_of_names(tracer, &names, NULL);
+    for (size_t i = 0; i < job->data.count; i++)
+        *scenario_table(frame, job, i) = table_value(tracer, &job->data.items[i]);
     for (size_t i = 0; i < job->params.count; i++) {
         const Parameter parameter = scenario_parameter(job, i, scenario);
         frame->variables[i] = numbers_value(tracer, &parameter.shape, parameter.values);

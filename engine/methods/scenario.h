@@ -13,7 +13,11 @@ size_t scenario_count(const Job *job);
 #define UNSWEPT SIZE_MAX
 
 Parameter scenario_parameter(const Job *job, size_t parameter, size_t scenario);
+
+// A new frame of the parameters, by their numbers, and the tables. The caller may replace any
+// parameter with terms, and any column (see engine/trace/rows.h) with another array.
 Frame *scenario_params(Tracer *tracer, const Job *job, size_t scenario);
+Value *scenario_table(Frame *params, const Job *job, size_t table);
 
 // As in "strike = 90, vol = 0.2".
 const char *scenario_label(Arena *arena, const Job *job, size_t scenario);

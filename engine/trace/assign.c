@@ -131,11 +131,13 @@ static void write_ranges(Tracer *tracer, Subscripts *target, size_t axis, Value 
 void assign(Tracer *tracer, const Subscripts *target, Value value) {
     const Expression *name = target->name;
     const Frame *frame = tracer->frame;
-    if (frame->definition->kind == DEFINITION_FILE &&
-        frame_find(frame->parent, name->name).kind != VALUE_UNSET)
+    const ValueKind given = frame->definition->kind == DEFINITION_FILE
+                                ? frame_find(frame->parent, name->name).kind
+                                : VALUE_UNSET;
+    if (given != VALUE_UNSET)
         trace_refuse(tracer, name->place,
-                     "'%s' is a parameter, and so read-only; give the result another name",
-                     name->name);
+                     "'%s' is a %s, and so read-only; give the result another name", name->name,
+                     given == VALUE_TABLE ? "table" : "parameter");
     if (rank_of(value) + target->count > (size_t)2 * MAX_RANK)
         trace_refuse(tracer, name->place, "arrays nest beyond the limit of %d levels", MAX_RANK);
     Subscripts scratch = *target;

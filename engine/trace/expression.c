@@ -1,3 +1,4 @@
+#include "engine/trace/rows.h"
 #include "engine/trace/steps.h"
 
 Value variable_value(const Frame *frame, const Expression *name) {
@@ -41,8 +42,10 @@ static Value evaluate_name(Tracer *tracer, const Expression *name) {
 }
 
 static Value field_of(Tracer *tracer, const Value *owner, Place place, const void *name) {
+    if (owner->kind == VALUE_TABLE)
+        return table_column(tracer, *owner, name, place);
     if (owner->kind != VALUE_LAW)
-        trace_refuse(tracer, place, "only a law has parts such as '.%s', and this is %s",
+        trace_refuse(tracer, place, "only a table or a law has parts such as '.%s', and this is %s",
                      (const char *)name, describe(tracer, *owner));
     const Value value = frame_find(owner->law, name);
     if (value.kind == VALUE_UNSET || value.kind == VALUE_UNUSABLE)

@@ -43,6 +43,9 @@ const char *describe(Tracer *tracer, Value value) {
         return arena_format(tracer->arena, "an array of %zu%s", length_of(value),
                             rank_of(value) > 1 ? " arrays" : "");
     case VALUE_RESULTS: return "several results";
+    case VALUE_TABLE:
+        return arena_format(tracer->arena, "a table; name one of its columns, as in %s.x",
+                            value.table->definition->name);
     case VALUE_LAW: return "a law; draw from it with ~ first";
     case VALUE_FUNCTION:
         return arena_format(tracer->arena,

@@ -20,6 +20,7 @@ typedef enum {
     VALUE_RESULTS, // of a def that returns several
     VALUE_LAW,
     VALUE_FUNCTION,
+    VALUE_TABLE,
 } ValueKind;
 
 typedef struct {
@@ -43,7 +44,7 @@ typedef struct {
         const char *text;
         Array *array; // also of results
         const Stored *stored;
-        Frame *law;
+        Frame *law, *table;
         const Function *function;
     };
 } Value;
