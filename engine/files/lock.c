@@ -1,4 +1,5 @@
 // The lock is on a hidden file beside the result, since that is itself replaced at each write.
+#define _GNU_SOURCE // NOLINT: for locks that also part two runs within one process
 #include "engine/files/lock.h"
 
 #include <errno.h>
@@ -24,7 +25,7 @@ static bool try_to_take(Lock *lock) {
         return true;
     struct flock whole = {.l_type = F_WRLCK, .l_whence = SEEK_SET};
     const bool contested =
-        fcntl(lock->file, F_SETLK, &whole) != 0 && (errno == EACCES || errno == EAGAIN);
+        fcntl(lock->file, F_OFD_SETLK, &whole) != 0 && (errno == EACCES || errno == EAGAIN);
     // Its last holder may have removed it since we opened it.
     lock->held = !contested && is_still_named(lock);
     if (!lock->held)

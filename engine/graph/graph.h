@@ -20,7 +20,8 @@ typedef enum {
     NODE_HELD,      // (value, guide): the value, with the guide's derivative
     NODE_UNIFORM,   // payload: its address, less the part that enclosing loops add
     NODE_NORMAL,    // the inverse normal of such a uniform
-    // These two occur outside every loop.
+    // These occur outside every loop.
+    NODE_FOREIGN, // an output of a compiled simulator; payload: a ForeignOutput
     NODE_POINT,   // a coordinate of a Sobol or Latin point; payload: a Point
     NODE_CYCLE,   // the replications take a table's entries in turn; payload: a Cycle
     NODE_LOOK_UP, // (index); payload: a Table

@@ -64,6 +64,7 @@ typedef struct {
     LIST(Parameter) params;
     LIST(DataTable) data;
     Snippet model;
+    const struct Foreign *foreigns; // simulators that the library's caller lends to the model
     Snippets estimate;
     LIST(NamedExpression) derive;
     uint64_t replications; // if not given: MAX_COUNT under a stop rule, else 0

@@ -15,13 +15,17 @@ static bool takes_points(const Study *study, uint64_t rank) {
            (points == POINTS_LATIN || (points == POINTS_SOBOL && rank < SOBOL_DIMENSIONS));
 }
 
+uint64_t study_address(Study *study, uint64_t address) {
+    address += study->stream;
+    if (study->shared)
+        return address;
+    study->drew_anew = true;
+    return address + (study->copy ? hash_pair(hash_text("copy"), study->copy) : 0);
+}
+
 Term study_uniform(Study *study, uint64_t address, uint64_t rank) {
     Graph *graph = study->tracer->graph;
-    address += study->stream;
-    if (!study->shared) {
-        study->drew_anew = true;
-        address += study->copy ? hash_pair(hash_text("copy"), study->copy) : 0;
-    }
+    address = study_address(study, address);
     const bool later = study->reused.count && !study->shared; // what is reused matters most
     const Term u = takes_points(study, rank)
                        ? point_uniform(study, address, rank + (later ? SOBOL_DIMENSIONS : 0))
@@ -137,4 +141,8 @@ static bool rule_for_end(Tracer *tracer) {
     return study->strata && !tilted && strata_cover_end(study);
 }
 
-const DrawRules STUDY_RULES = {rule_for_call, rule_for_law, rule_for_uniform, rule_for_end};
+static void rule_for_foreign(Tracer *tracer, struct ForeignCall *call) {
+    study_foreign(study_of(tracer), call);
+}
+
+const DrawRules STUDY_RULES = {rule_for_call, rule_for_law, rule_for_uniform, rule_for_end, rule_for_foreign};

@@ -56,7 +56,10 @@ void number_dimensions(Study *study) {
         else
             node->kind = NODE_UNIFORM;
     }
-    note_points(study, latin, size);
+    number_foreign_dimensions(
+        study, (Point){latin, (uint32_t)study->points.count, design->group_count, size});
+    if (!study->foreign_calls.count)
+        note_points(study, latin, size);
 }
 
 Term cycle_of(Study *study, const double *values, size_t count, unsigned run_bits) {

@@ -5,6 +5,7 @@
 
 Tracer *job_tracer(Arena *arena, const Job *job, const Model *model) {
     Tracer *tracer = tracer_create(graph_create(arena), model, job->max_turns);
+    tracer->foreigns = job->foreigns;
     tracer->graph->place = snippet_place(&job->model, 0);
     return tracer;
 }

@@ -35,6 +35,7 @@ typedef struct Study {
     DrawNames reused;
     size_t shared_statements; // those at the model's start that draw nothing anew for each copy
     LIST(PointUse) points;
+    LIST(struct ForeignCall *) foreign_calls;
     DrawsSeen seen;
     struct Observer *observer; // for rules that a search has wrapped around these
 
@@ -62,6 +63,9 @@ void study_record(Study *study, const char *label, double number);
 
 // For the methods themselves:
 
+// Where a draw at this address lies for the path being traced.
+uint64_t study_address(Study *study, uint64_t address);
+
 // The uniform at this address for the path being traced: mirrored, or a point's coordinate.
 Term study_uniform(Study *study, uint64_t address, uint64_t rank);
 
@@ -79,6 +83,10 @@ Term count_below_from(Graph *graph, const Table *table, Term x, Term count, size
 
 // differentiable_draw.c: has what was drawn depend on the law's arguments as it should.
 Value differentiable_draw(Study *study, Value law, Value drawn, Place place);
+
+// foreign_draws.c
+void study_foreign(Study *study, struct ForeignCall *call);
+void number_foreign_dimensions(Study *study, Point first);
 
 // points.c
 Term point_uniform(Study *study, uint64_t address, uint64_t rank);

@@ -171,7 +171,7 @@ static bool explain_failure(const Run *run, Error *error) {
     if (error->status == STATUS_STOPPED)
         return false;
     error->status = STATUS_FAILED;
-    if (run->failure.replication != NO_REPLICATION)
+    if (run->failure.replication != NO_REPLICATION && !run->monitor.plan->job->foreigns)
         point_to_replay(run->monitor.plan->job,
                         run->failure.replication * run->monitor.plan->design.paths, error);
     return false;

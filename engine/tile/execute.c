@@ -138,6 +138,7 @@ static void run_input(const Machine *machine, const Instruction *instruction, si
 static Outcome run_rare(Machine *machine, const Instruction *instruction, Lanes *lanes) {
     switch (instruction->kind) {
     case NODE_LOOP: return run_loop(machine, instruction->payload.pointer, lanes);
+    case NODE_FOREIGN: return run_foreign(machine, instruction);
     case NODE_CHECK: return run_check(machine, instruction, lanes);
     case NODE_UNIFORM:
     case NODE_NORMAL: run_draw(machine, instruction, lanes); break;

@@ -50,6 +50,7 @@ void machine_free(Machine *machine) {
         free(machine->levels[depth].replications);
         free(machine->levels[depth].origins);
     }
+    free_foreign(machine);
     free(machine->levels);
     free((void *)machine->slots);
     free(machine->cells);
@@ -81,6 +82,7 @@ Outcome ask_watch(Machine *machine) {
 static Outcome run_tile(Machine *machine, const Batch *tile) {
     Lanes *lanes = machine->levels;
     machine->tile = *tile;
+    machine->tile_number++;
     lanes->count = tile->count;
     lanes->intact = true;
     lanes->address = tile->address;

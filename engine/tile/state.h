@@ -33,7 +33,10 @@ struct Machine {
     bool trusts_long_loops;
     uint64_t effort;
     uint64_t next_watch; // the effort at which the batch's watch is asked again
+    struct buffon_stream *stream; // these two are made when a compiled simulator first runs
+    struct ForeignAnswer *answers;
     // Of the tile that is running:
+    uint64_t tile_number; // from 1
     Batch tile;
     uint64_t culprit;
     Error *error;
@@ -81,6 +84,8 @@ static inline Outcome heed_watch(Machine *machine) {
 }
 
 Outcome run_code(Machine *machine, const Code *code, Lanes *lanes);
+Outcome run_foreign(Machine *machine, const Instruction *instruction);
+void free_foreign(Machine *machine);
 Outcome run_loop(Machine *machine, const LoopCode *loop, Lanes *outer);
 void run_row(Machine *machine, const Instruction *instruction, const Lanes *lanes);
 void run_memory(Machine *machine, const Instruction *instruction, const Lanes *lanes);

@@ -15,7 +15,10 @@ static const Definition *member_of_first(Value laws, const char *name) {
     return member_find(laws.law->definition, name);
 }
 
-static bool find_global(const Tracer *tracer, const char *name, bool library, Function *function) {
+static bool find_global(Tracer *tracer, const char *name, bool library, Function *function) {
+    *function = (Function){.builtin = library ? NULL : foreign_find(tracer, name)};
+    if (function->builtin)
+        return true;
     *function = (Function){.definition = model_find(tracer->model, name, library)};
     if (!function->definition)
         function->builtin = builtin_find(name);

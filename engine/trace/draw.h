@@ -12,6 +12,8 @@ typedef struct Site {
     size_t element_count; // how many of the indices, at the end, come from ranges or arrays of laws
 } Site;
 
+struct ForeignCall;
+
 // Each takes the place of the plain way of drawing, which it may call. tracer->site says where.
 typedef struct DrawRules {
     Value (*call)(Tracer *tracer, const Call *call);      // plainly, make_call
@@ -20,6 +22,8 @@ typedef struct DrawRules {
     Term (*uniform)(Tracer *tracer, uint64_t address, uint64_t rank);
     // Whether the process that asks should draw its last value next, and then fill in. May be NULL.
     bool (*end_first)(Tracer *tracer);
+    // Settles how a compiled simulator draws. If this is NULL, such calls are refused.
+    void (*foreign)(Tracer *tracer, struct ForeignCall *call);
 } DrawRules;
 
 Value sample_law(Tracer *tracer, Value law, Place place);

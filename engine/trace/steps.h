@@ -100,6 +100,9 @@ Value *match_arguments(Tracer *tracer, const Call *call, const Definition *defin
 void run_draw_statement(Tracer *tracer, const Statement *statement);
 Value draw_unit(Tracer *tracer, const Call *call);
 
+// foreign.c: NULL if the caller has no simulator of that name.
+const Builtin *foreign_find(Tracer *tracer, const char *name);
+
 // wiener.c
 Value draw_wiener(Tracer *tracer, const Call *call);
 Value read_shocks(Tracer *tracer, const Call *call);

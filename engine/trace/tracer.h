@@ -45,6 +45,7 @@ struct Tracer {
     Arena *arena;
     Graph *graph;
     const Model *model;
+    const struct Foreign *foreigns; // the first of the caller's simulators, or NULL
     Frame *frame;
     Term mask;     // true in the lanes that run the current statement
     Terms tallies; // sums over all that a replication runs
