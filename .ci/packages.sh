@@ -4,7 +4,7 @@
 BUILD_PACKAGES=(
     cmake ninja-build gcc libc6-dev pkg-config python3
     libopenmpi-dev openmpi-bin librandom123-dev libsleef-dev libboost-dev
-    libhdf5-dev libyaml-dev libjansson-dev libcmocka-dev libmpfr-dev
+    libhdf5-dev libyaml-dev libjansson-dev libcsv-dev libcmocka-dev libmpfr-dev
 )
 TEST_PACKAGES=(hdf5-tools python3-h5py python3-numpy)
 CLANG_PACKAGES=(clang libomp-dev)

@@ -1,7 +1,7 @@
 // Printing text that came from a user or a file.
 #pragma once
 
-#include "engine/base/error.h"
+#include "engine/data/table.h"
 
 #include <stdio.h>
 
@@ -21,3 +21,6 @@ char *format_duration(double seconds, char out[DURATION_SIZE]);
 
 // False if anything printed to standard output was lost.
 bool output_flush(Error *error);
+
+// Warns of the rows of their files that were passed over.
+void print_data_remarks(const DataTables *data);

@@ -20,6 +20,17 @@ void saving_choose(ResultFile *file, const Call *call, const char *job_path, Par
     file->destination.replace = call->options[OPTION_FORCE] != NULL;
 }
 
+bool saving_spares_data(const ResultFile *file, const DataTables *data, Error *error) {
+    const char *path = file->destination.path;
+    for (size_t i = 0; path && i < data->count; i++)
+        if (is_same_file(path, data->items[i].path))
+            return error_set(error, STATUS_REFUSED, NOWHERE,
+                             "the result would replace '%s', which holds the job's data; name "
+                             "another file with -o",
+                             path);
+    return true;
+}
+
 bool saving_claim(ResultFile *file, Error *error) {
     if (!file->destination.path)
         return true;

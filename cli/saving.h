@@ -25,3 +25,6 @@ bool saving_write(ResultFile *file, const Result *result, Error *error);
 
 // Saves and prints. Each goes ahead if the other fails, so that the work is not lost.
 bool saving_deliver(ResultFile *file, const Call *call, const Result *result, Error *error);
+
+// Refuses a destination that one of the tables was read from.
+bool saving_spares_data(const ResultFile *file, const DataTables *data, Error *error);

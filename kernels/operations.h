@@ -22,6 +22,7 @@
     ROW(LESS_EQUAL, less_equal, 2)                                                                 \
     ROW(EQUAL, equal, 2)                                                                           \
     ROW(NOT_EQUAL, not_equal, 2)                                                                   \
+    ROW(IS_NAN, is_nan, 1)         /* the one test that is never NaN */                            \
     ROW(AND, and, 2)               /* where(a, b != 0, 0) */                                       \
     ROW(OR, or, 2)                 /* where(a, 1, b != 0) */                                       \
     ROW(WHERE, where, 3)           /* NaN if a is; else a != 0 ? b : c */                          \

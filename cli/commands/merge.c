@@ -6,13 +6,22 @@
 
 #include <stdlib.h>
 
+// The job is taken from the lowest part, so one copy of the data is enough.
 static bool load_parts(const Call *call, PartFile *parts, Error *error) {
+    PartFile *lowest = parts;
     for (size_t i = 0; i < call->operand_count; i++) {
-        parts[i] = (PartFile){call->operands[i], result_load(call->operands[i], error)};
+        parts[i] =
+            (PartFile){call->operands[i], result_load_without_data(call->operands[i], error)};
         if (!parts[i].result)
             return false;
+        if (parts[i].result->origin.part.number < lowest->result->origin.part.number)
+            lowest = &parts[i];
     }
-    return true;
+    if (lowest->result->origin.data.count) {
+        result_free((Result *)lowest->result);
+        lowest->result = result_load(lowest->path, error);
+    }
+    return lowest->result != NULL;
 }
 
 static bool claim(ResultFile *file, const Call *call, const PartFile *parts, Error *error) {
@@ -24,7 +33,8 @@ static bool claim(ResultFile *file, const Call *call, const PartFile *parts, Err
                              "the result would replace '%s', which is to be merged; name another "
                              "file with -o",
                              path);
-    return saving_claim(file, error);
+    return saving_spares_data(file, &parts->result->origin.data, error) &&
+           saving_claim(file, error);
 }
 
 static bool perform_merge(const Call *call, Error *error) {

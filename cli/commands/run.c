@@ -48,7 +48,8 @@ static bool claim_file(Run *run, Error *error) {
                          "the result would replace '%s', which the job needs; name another file "
                          "with -o",
                          path);
-    return saving_claim(&run->file, error);
+    return saving_spares_data(&run->file, &run->plan->job->data, error) &&
+           saving_claim(&run->file, error);
 }
 
 static bool read_earlier(Run *run, Error *error) {
@@ -102,6 +103,8 @@ static uint64_t fingerprint(const Run *run) {
         sum = checksum_text(sum, plan->job->overrides.items[i]);
     for (size_t i = 0; i < plan->included.count; i++)
         sum = checksum_text(sum, plan->included.items[i]->text);
+    for (size_t i = 0; i < plan->job->data.count; i++)
+        sum = checksum_word(sum, data_table_digest(&plan->job->data.items[i]));
     return checksum_word(checksum_word(sum, run->options.part.number), run->options.part.count);
 }
 
@@ -159,6 +162,8 @@ static void warn_of_poor_fit(const Run *run) {
 
 static Result *simulate(Run *run, Error *error) {
     warn_of_poor_fit(run);
+    if (run->call->cluster->rank == 0)
+        print_data_remarks(&run->plan->job->data);
     announce(run);
     run->display = progress_open(stderr);
     run->options.report = run->call->options[OPTION_QUIET] ? NULL : report;

@@ -36,7 +36,8 @@ static bool starts_like(const char *bytes, size_t size, const char *start, size_
     return true;
 }
 
-static const char *detect_encoding(const char *bytes, size_t size, size_t *mark_size) {
+// NULL if nothing marks it.
+static const char *marked_encoding(const char *bytes, size_t size, size_t *mark_size) {
     for (size_t i = 0; i < COUNT_OF(SIGNATURES); i++) {
         if (starts_like(bytes, size, SIGNATURES[i].start, SIGNATURES[i].start_size)) {
             *mark_size = SIGNATURES[i].mark_size;
@@ -44,7 +45,7 @@ static const char *detect_encoding(const char *bytes, size_t size, size_t *mark_
         }
     }
     *mark_size = 0;
-    return utf8_is_valid(bytes, size) ? "UTF-8" : "WINDOWS-1252";
+    return NULL;
 }
 
 // No bytes if the input is not in that encoding.
@@ -63,42 +64,79 @@ static Buffer convert_to_utf8(Arena *arena, const char *encoding, const char *by
     return (Buffer){converted ? start : NULL, (size_t)(out - start)};
 }
 
+// Latin-1 takes the five bytes that Windows-1252 lacks, which other code pages use.
+static Buffer decode(Arena *arena, const char *given, const char *bytes, size_t size) {
+    static const char *const GUESSES[] = {"UTF-8", "WINDOWS-1252", "ISO-8859-1"};
+    size_t mark_size = 0;
+    const char *marked = marked_encoding(bytes, size, &mark_size);
+    if (marked || given)
+        return convert_to_utf8(arena, marked ? marked : given, bytes + mark_size, size - mark_size);
+    Buffer text = {0};
+    for (size_t i = 0; !text.bytes && i < COUNT_OF(GUESSES); i++)
+        text = convert_to_utf8(arena, GUESSES[i], bytes, size);
+    return text;
+}
+
+// Drops a second byte-order mark and the end mark of DOS too. "\r\r\n" is a line end that was
+// translated twice.
 static void unify_line_ends(Buffer *text) {
+    const char *bytes = text->bytes;
     size_t kept = 0;
-    for (size_t i = 0; i < text->size; i++) {
-        if (text->bytes[i] != '\r')
-            text->bytes[kept++] = text->bytes[i];
-        else if (text->bytes[i + 1] != '\n')
+    for (size_t i = strncmp(bytes, "\xEF\xBB\xBF", 3) == 0 ? 3 : 0; i < text->size; i++) {
+        if (bytes[i] != '\r')
+            text->bytes[kept++] = bytes[i];
+        else if (bytes[i + 1] != '\n' && (bytes[i + 1] != '\r' || bytes[i + 2] != '\n'))
             text->bytes[kept++] = '\n';
     }
+    kept -= kept > 0 && bytes[kept - 1] == '\x1A';
     text->bytes[kept] = '\0';
     text->size = kept;
 }
 
-static void check_size(Arena *arena, const char *name, size_t size, Place asked_at) {
-    if (size > MAX_TEXT_BYTES)
-        refuse(arena, asked_at, "'%s' is larger than the limit of %d MiB", name,
-               MAX_TEXT_BYTES >> 20);
+static void check_size(Arena *arena, const char *name, size_t size, size_t most, Place asked_at) {
+    if (size > most)
+        refuse(arena, asked_at, "'%s' is larger than the limit of %zu MiB", name, most >> 20U);
 }
 
-const Source *text_decode(Arena *arena, const char *name, const char *bytes, size_t size,
+static void check_is_text(Arena *arena, const char *name, const char *bytes, size_t size,
                           Place asked_at) {
-    check_size(arena, name, size, asked_at);
-    if (starts_like(bytes, size, "\x89HDF\r\n", 6))
-        refuse(arena, asked_at, "'%s' is an HDF5 file, not text; `buffon show` reads results",
-               name);
-    size_t mark_size = 0;
-    const char *encoding = detect_encoding(bytes, size, &mark_size);
-    Buffer text = convert_to_utf8(arena, encoding, bytes + mark_size, size - mark_size);
+    static const struct {
+        const char *start, *what;
+    } OTHERS[] = {
+        {"\x89HDF\r\n", "an HDF5 file, not text; `buffon show` reads results"},
+        {"PK\3\4", "a workbook or a zip file, not text; save it as CSV or plain text"},
+        {"\xD0\xCF\x11\xE0", "a workbook or a document, not text; save it as CSV or plain text"},
+        {"\x1F\x8B", "compressed; unpack it with gunzip"},
+    };
+    for (size_t i = 0; i < COUNT_OF(OTHERS); i++)
+        if (starts_like(bytes, size, OTHERS[i].start, strlen(OTHERS[i].start)))
+            refuse(arena, asked_at, "'%s' is %s", name, OTHERS[i].what);
+}
+
+static const Source *make_source(Arena *arena, const char *name, const char *bytes, size_t size,
+                                 TextRules rules, Place asked_at) {
+    check_size(arena, name, size, rules.most_bytes, asked_at);
+    check_is_text(arena, name, bytes, size, asked_at);
+    Buffer text = decode(arena, rules.encoding, bytes, size);
     if (!text.bytes)
-        refuse(arena, asked_at, "'%s' is not text in a known encoding; save it as plain UTF-8",
-               name);
+        refuse(arena, asked_at, "'%s' is not text in %s; save it as plain UTF-8", name,
+               rules.encoding ? rules.encoding : "a known encoding");
     if (memchr(text.bytes, '\0', text.size))
         refuse(arena, asked_at, "'%s' holds NUL bytes, so it is not text; save it as plain UTF-8",
                name);
     unify_line_ends(&text);
     const Source source = {arena_string(arena, name, strlen(name)), text.bytes, text.size, false};
     return arena_copy(arena, &source, 1, sizeof source);
+}
+
+const Source *text_decode(Arena *arena, const char *name, const char *bytes, size_t size,
+                          Place asked_at) {
+    return make_source(arena, name, bytes, size, (TextRules){MAX_TEXT_BYTES, NULL}, asked_at);
+}
+
+bool text_encoding_is_known(const char *encoding) {
+    iconv_t converter = iconv_open("UTF-8", encoding);
+    return (intptr_t)converter != -1 && iconv_close(converter) == 0 && !strchr(encoding, '/');
 }
 
 // False, with errno set, if it cannot. A file that has shrunk shortens the buffer.
@@ -119,7 +157,7 @@ static bool fill_from_file(Buffer *buffer, const char *path) {
     return got == 0;
 }
 
-const Source *text_file_read(Arena *arena, const char *path, Place asked_at) {
+size_t file_size(Arena *arena, const char *path, Place asked_at) {
     struct stat facts;
     if (stat(path, &facts) != 0)
         refuse(arena, asked_at, "cannot read '%s': %s", path, strerror(errno));
@@ -128,12 +166,20 @@ const Source *text_file_read(Arena *arena, const char *path, Place asked_at) {
     // A pipe may never end, and only one of several ranks could read it.
     if (!S_ISREG(facts.st_mode))
         refuse(arena, asked_at, "'%s' is a pipe or a device; save its text in a file", path);
-    const size_t size = (size_t)facts.st_size;
-    check_size(arena, path, size, asked_at);
+    return (size_t)facts.st_size;
+}
+
+const Source *text_file_read_as(Arena *arena, const char *path, TextRules rules, Place asked_at) {
+    const size_t size = file_size(arena, path, asked_at);
+    check_size(arena, path, size, rules.most_bytes, asked_at);
     Buffer content = {NEW(arena, char, size), size};
     if (!fill_from_file(&content, path))
         refuse(arena, asked_at, "cannot read '%s': %s", path, strerror(errno));
-    return text_decode(arena, path, content.bytes, content.size, asked_at);
+    return make_source(arena, path, content.bytes, content.size, rules, asked_at);
+}
+
+const Source *text_file_read(Arena *arena, const char *path, Place asked_at) {
+    return text_file_read_as(arena, path, (TextRules){MAX_TEXT_BYTES, NULL}, asked_at);
 }
 
 const char *text_file_beside(Arena *arena, const char *beside, const char *path) {

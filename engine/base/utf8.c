@@ -36,3 +36,17 @@ void utf8_repair(char *text) {
     for (size_t at = valid_prefix(text, size); at < size; at += valid_prefix(text + at, size - at))
         text[at] = '?';
 }
+
+size_t utf8_letter_size(const char *text) {
+    const unsigned char lead = (unsigned char)*text;
+    if (lead < 0x80)
+        return ((lead | 0x20U) >= 'a' && (lead | 0x20U) <= 'z') || lead == '_';
+    if (strncmp(text, "\xC2\xB5", 2) == 0) // the micro sign, typed for mu
+        return 2;
+    if (lead < 0xC3 || lead == 0xE2 || lead >= 0xEF || strncmp(text, "\xC3\x97", 2) == 0)
+        return 0;
+    size_t length = 1;
+    while (utf8_continues(text[length]))
+        length++;
+    return length;
+}

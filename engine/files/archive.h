@@ -47,6 +47,9 @@ void archive_word(Archive *archive, const char *name, const char **word);
 
 // Datasets.
 void archive_reals(Archive *archive, const char *name, Shape *shape, const double **reals);
+// Left out of the checksum, for numbers that have a digest of their own and need not be read.
+void archive_unchecked_reals(Archive *archive, const char *name, Shape *shape,
+                             const double **reals);
 void archive_integers(Archive *archive, const char *name, Shape *shape, const int64_t **integers);
 void archive_text(Archive *archive, const char *name, const char **text);
 void archive_texts(Archive *archive, const char *name, size_t *count, const char ***texts);

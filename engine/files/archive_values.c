@@ -156,6 +156,13 @@ void archive_reals(Archive *archive, const char *name, Shape *shape, const doubl
     *reals = transfer_array(archive, name, H5T_FLOAT, shape, *reals);
 }
 
+void archive_unchecked_reals(Archive *archive, const char *name, Shape *shape,
+                             const double **reals) {
+    const uint64_t checksum = archive->checksum;
+    archive_reals(archive, name, shape, reals);
+    archive->checksum = checksum;
+}
+
 void archive_integers(Archive *archive, const char *name, Shape *shape, const int64_t **integers) {
     *integers = transfer_array(archive, name, H5T_INTEGER, shape, *integers);
 }

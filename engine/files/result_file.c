@@ -2,6 +2,7 @@
 #include "engine/files/result_file.h"
 
 #include "engine/files/archive.h"
+#include "engine/files/saved_data.h"
 
 #include <H5public.h>
 #include <inttypes.h>
@@ -146,7 +147,7 @@ static void transfer_file(Archive *archive, SavedFile *file) {
     archive_text(archive, "text", &file->text);
 }
 
-static void transfer_job(Archive *archive, Origin *origin) {
+static void transfer_job(Archive *archive, Origin *origin, bool with_values) {
     archive_enter(archive, "job");
     transfer_file(archive, &origin->job);
     if (archive_is_reading(archive) ? archive_has_attribute(archive, "parts")
@@ -166,6 +167,7 @@ static void transfer_job(Archive *archive, Origin *origin) {
             origin->included.items[i] = file;
     }
     archive_leave(archive);
+    transfer_data(archive, &origin->data, with_values);
     archive_leave(archive);
 }
 
@@ -184,9 +186,15 @@ static void transfer_layout(Archive *archive, Layout *run) {
     archive_leave(archive);
 }
 
+typedef struct {
+    Result *result;
+    bool with_data;
+} Cargo;
+
 // The order is part of the format, since the checksum follows it.
 static void transfer_result(Archive *archive, void *subject) {
-    Result *result = subject;
+    const Cargo *cargo = subject;
+    Result *result = cargo->result;
     transfer_versions(archive, &result->origin);
     archive_word(archive, "status", &result->status);
     archive_count(archive, "replications", &result->replications);
@@ -200,7 +208,7 @@ static void transfer_result(Archive *archive, void *subject) {
     if (archive_is_reading(archive) ? archive_has_member(archive, "records")
                                     : result->records.count > 0)
         transfer_arrays(archive, "records", &result->records);
-    transfer_job(archive, &result->origin);
+    transfer_job(archive, &result->origin, cargo->with_data);
     transfer_layout(archive, &result->run);
 }
 
@@ -208,18 +216,28 @@ bool result_save(const Result *result, Destination *destination, Error *error) {
     Arena scratch = {0};
     Result copy = *result;
     Image image;
-    const bool saved = archive_write(&scratch, transfer_result, &copy, &image, error) &&
-                       destination_write(destination, image.bytes, image.size, error);
+    const bool saved =
+        archive_write(&scratch, transfer_result, &(Cargo){&copy, true}, &image, error) &&
+        destination_write(destination, image.bytes, image.size, error);
     arena_free(&scratch);
     return saved;
 }
 
-Result *result_load(const char *path, Error *error) {
+static Result *load(const char *path, bool with_data, Error *error) {
     Result *result = calloc(1, sizeof *result);
     if (!result)
         error_set(error, STATUS_FAILED, NOWHERE, "out of memory");
-    else if (archive_read(&result->arena, transfer_result, result, path, error))
+    else if (archive_read(&result->arena, transfer_result, &(Cargo){result, with_data}, path,
+                          error))
         return result;
     result_free(result);
     return NULL;
+}
+
+Result *result_load(const char *path, Error *error) {
+    return load(path, true, error);
+}
+
+Result *result_load_without_data(const char *path, Error *error) {
+    return load(path, false, error);
 }

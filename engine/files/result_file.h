@@ -11,3 +11,6 @@ bool result_save(const Result *result, Destination *destination, Error *error);
 
 // NULL, with `error` set, if the file is foreign, damaged or too new.
 Result *result_load(const char *path, Error *error);
+
+// Of the job's tables it takes only the names and digests.
+Result *result_load_without_data(const char *path, Error *error);

@@ -38,6 +38,7 @@ static Term of_one_operand(Graph *graph, Operation operation, Term x, Term y) {
     case OP_NEGATE: return constant(-1);
     case OP_ABS:
         return term_where(graph, APPLY(graph, OP_LESS, x, constant(0)), constant(-1), constant(1));
+    case OP_IS_NAN:
     case OP_FLOOR:
     case OP_CEIL: return constant(0);
     case OP_SQRT: return term_divide(graph, constant(0.5), y);

@@ -75,17 +75,22 @@ static void read_job(void *context) {
         job->replications = MAX_COUNT;
 }
 
-Job *job_read_text(const char *name, const char *text, Error *error) {
+Job *job_read_saved(const char *name, const char *text, const DataTables *data, Error *error) {
     Job *job = malloc(sizeof *job);
     if (!job) {
         error_set(error, STATUS_FAILED, NOWHERE, "out of memory");
         return NULL;
     }
     *job = DEFAULTS;
+    job->shelved_data = data;
     if (arena_guard(&job->arena, error, read_job, &(Request){job, name, text}))
         return job;
     job_free(job);
     return NULL;
+}
+
+Job *job_read_text(const char *name, const char *text, Error *error) {
+    return job_read_saved(name, text, NULL, error);
 }
 
 Job *job_read_file(const char *path, Error *error) {

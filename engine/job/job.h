@@ -2,6 +2,7 @@
 #pragma once
 
 #include "engine/base/text_file.h"
+#include "engine/data/table.h"
 #include "engine/job/methods.h"
 
 // Counts up to here are exact as doubles.
@@ -43,26 +44,13 @@ typedef enum {
 
 const char *procedure_key(ProcedureKind kind);
 
-// A column of a table. A model that reads one with a fault is refused.
-typedef struct {
-    const char *name;     // as a model spells it
-    const double *values; // one for each row, unless there is a fault
-    const char *fault;    // says where in the file and why; or NULL
-} DataColumn;
-
-typedef struct {
-    const char *name;
-    Place place;
-    size_t row_count;
-    LIST(DataColumn) columns;
-} DataTable;
-
 typedef struct {
     Arena arena;
     const Source *source;
-    const Shelf *shelf; // holds all that it includes; NULL to read the disk
+    const Shelf *shelf;             // holds all that it includes; NULL to read the disk
+    const DataTables *shelved_data; // likewise
     LIST(Parameter) params;
-    LIST(DataTable) data;
+    DataTables data;
     Snippet model;
     const struct Foreign *foreigns; // simulators that the library's caller lends to the model
     Snippets estimate;
@@ -89,6 +77,8 @@ typedef struct {
 // NULL, with `error` set, if the job is refused.
 Job *job_read_file(const char *path, Error *error);
 Job *job_read_text(const char *name, const char *text, Error *error);
+// Takes its tables from `data`, which must outlast it, instead of their files.
+Job *job_read_saved(const char *name, const char *text, const DataTables *data, Error *error);
 void job_free(Job *job);
 
 // Changes from outside the file, spelt as in it. False, with `error` set, if one is refused.

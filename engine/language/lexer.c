@@ -1,5 +1,7 @@
 #include "engine/language/lexer.h"
 
+#include "engine/base/utf8.h"
+
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -57,21 +59,6 @@ static bool is_digit(char c) {
     return c >= '0' && c <= '9';
 }
 
-// Letters of any script may be in a name, but not UTF-8's blocks of punctuation and signs.
-static size_t letter_length(const char *text) {
-    const unsigned char lead = (unsigned char)*text;
-    if (lead < 0x80)
-        return ((lead | 0x20U) >= 'a' && (lead | 0x20U) <= 'z') || lead == '_';
-    if (starts_with(text, "\xC2\xB5")) // the micro sign, typed for mu
-        return 2;
-    if (lead < 0xC3 || lead == 0xE2 || lead >= 0xEF || starts_with(text, "\xC3\x97"))
-        return 0;
-    size_t length = 1;
-    while (((unsigned char)text[length] & 0xC0U) == 0x80U)
-        length++;
-    return length;
-}
-
 static void add(Lexer *lexer, size_t length, Token token) {
     if (lexer->tokens.count == MAX_TOKENS)
         refuse_at(lexer, lexer->at, "the model is too long: the limit is 2,000,000 tokens");
@@ -84,8 +71,8 @@ static void add(Lexer *lexer, size_t length, Token token) {
 static void read_name(Lexer *lexer) {
     const char *text = rest(lexer);
     size_t length = 0;
-    while (letter_length(text + length) || is_digit(text[length]))
-        length += is_digit(text[length]) ? 1 : letter_length(text + length);
+    while (utf8_letter_size(text + length) || is_digit(text[length]))
+        length += is_digit(text[length]) ? 1 : utf8_letter_size(text + length);
     if (length > MAX_NAME_LENGTH)
         refuse_at(lexer, lexer->at, "the name is too long: the limit is 200 bytes");
     Token token = {.kind = TOKEN_NAME, .text = arena_string(lexer->arena, text, length)};
@@ -118,7 +105,7 @@ static void read_number(Lexer *lexer) {
     }
     if (starts_with(end - 1, ".."))
         refuse_at(lexer, lexer->at, "write a range as 1:n");
-    if (letter_length(end) || *end == '.')
+    if (utf8_letter_size(end) || *end == '.')
         refuse_at(lexer, lexer->at, "this is not a number; a product needs its *, as in 2 * x");
     (void)snprintf(digits + count, sizeof digits - count, "e%ld", exponent - (long)(count - whole));
     const double number = strtod(digits, NULL);
@@ -169,7 +156,7 @@ static void read_token(Lexer *lexer) {
         lexer->at += 2;
     else if (is_digit(*text) || (*text == '.' && is_digit(text[1])))
         read_number(lexer);
-    else if (letter_length(text))
+    else if (utf8_letter_size(text))
         read_name(lexer);
     else if (*text == '"')
         read_text(lexer);

@@ -191,7 +191,10 @@ static const Expression *parse_postfix(Parser *parser) {
             expression = parse_indices(parser, expression);
         } else if (parser_accept(parser, ".")) {
             Expression *field = make(parser, EXPRESSION_FIELD, parser_place(parser));
-            field->name = parser_take(parser, TOKEN_NAME, "a name")->text;
+            // A column may be called `in` or `for`.
+            const bool reserved = parser->next->kind == TOKEN_SYMBOL &&
+                                  *parser->next->text >= 'a' && *parser->next->text <= 'z';
+            field->name = parser_take(parser, reserved ? TOKEN_SYMBOL : TOKEN_NAME, "a name")->text;
             add_part(parser, field, expression);
             expression = field;
         } else {

@@ -15,8 +15,8 @@ typedef struct {
 } Comparison;
 
 // These are compared by their values, which take in the defaults and the overrides.
-static const char *const COMPARED_APART[] = {"params",     "model", "replications", "seed",
-                                             "confidence", "stop",  "max_turns",    NULL};
+static const char *const COMPARED_APART[] = {
+    "params", "model", "replications", "seed", "confidence", "stop", "max_turns", "data", NULL};
 
 // Elsewhere the order of a mapping may decide the order of the sums.
 static const char *const UNORDERED[] = {"sampling",  "quantiles", "sensitivities", "density",
@@ -78,6 +78,43 @@ static void compare_params(Arena *arena, const Job *was_job, const Job *now_job)
         if (!find_parameter(was_job, now_job->params.items[i].name, i))
             refuse(arena, NOWHERE, "the parameter '%.100s' was added",
                    now_job->params.items[i].name);
+}
+
+static size_t next_usable(const DataTable *table, size_t column) {
+    while (column < table->columns.count && table->columns.items[column].fault)
+        column++;
+    return column;
+}
+
+// Only the numbers count, not the form of the file, its name or its columns of text.
+static const char *table_change(Arena *arena, const DataTable *was, const DataTable *now) {
+    if (was->row_count != now->row_count)
+        return arena_format(arena, "it had %zu rows, and now has %zu", was->row_count,
+                            now->row_count);
+    for (size_t i = next_usable(was, 0); i < was->columns.count; i = next_usable(was, i + 1)) {
+        const DataColumn *before = &was->columns.items[i];
+        const DataColumn *after = data_find_column(now, before->name);
+        if (!after || after->fault || after->digest != before->digest)
+            return arena_format(arena, "the column '%s' %s", before->name,
+                                after ? "has other values" : "is gone");
+    }
+    return arena_format(arena, "its columns were %s, and are now %s", data_list_columns(arena, was),
+                        data_list_columns(arena, now));
+}
+
+static void compare_data(Arena *arena, const Job *was_job, const Job *now_job) {
+    for (size_t i = 0; i < now_job->data.count; i++) {
+        const DataTable *now = &now_job->data.items[i];
+        const DataTable *was = data_find_table(&was_job->data, now->name);
+        if (!was)
+            refuse(arena, now->place, "the table '%s' was added", now->name);
+        if (data_table_digest(was) != data_table_digest(now))
+            refuse(arena, now->place, "the data in '%s' has changed: %s", now->path,
+                   table_change(arena, was, now));
+    }
+    for (size_t i = 0; i < was_job->data.count; i++)
+        if (!data_find_table(&now_job->data, was_job->data.items[i].name))
+            refuse(arena, NOWHERE, "the table '%s' was removed", was_job->data.items[i].name);
 }
 
 static bool is_symbol(const Token *token, const char *text) {
@@ -221,6 +258,7 @@ static void compare(void *context) {
         refuse(arena, NOWHERE, "the seed was %" PRIu64 ", and is now %" PRIu64, was->seed,
                now->seed);
     compare_params(arena, was, now);
+    compare_data(arena, was, now);
     if (!was->model.text != !now->model.text)
         refuse(arena, NOWHERE, "the model was %s", now->model.text ? "added" : "removed");
     if (now->model.text)

@@ -20,6 +20,25 @@ static SavedFile copy_file(Arena *arena, const Source *source) {
     return (SavedFile){copy_text(arena, source->name), copy_text(arena, source->text)};
 }
 
+// Digests are enough to resume, and keep checkpoints small; merging needs the values.
+static DataTable copy_table(Arena *arena, const DataTable *table, bool for_merging) {
+    enum { MOST_KEPT_CELLS = 100000 };
+    const size_t rows = table->row_count;
+    const bool whole = for_merging || rows * table->columns.count <= MOST_KEPT_CELLS;
+    DataTable copy = {.name = copy_text(arena, table->name),
+                      .row_count = rows,
+                      .path = copy_text(arena, table->path)};
+    for (size_t i = 0; i < table->columns.count; i++) {
+        DataColumn column = table->columns.items[i];
+        column.name = copy_text(arena, column.name);
+        column.fault = column.fault ? copy_text(arena, column.fault) : NULL;
+        column.values =
+            whole && column.values ? arena_copy(arena, column.values, rows, sizeof(double)) : NULL;
+        PUSH(arena, copy.columns, column);
+    }
+    return copy;
+}
+
 static void record(void *context) {
     const Recording *recording = context;
     const Plan *plan = recording->plan;
@@ -32,6 +51,9 @@ static void record(void *context) {
         PUSH(arena, origin.overrides, copy_text(arena, plan->job->overrides.items[i]));
     for (size_t i = 0; i < plan->included.count; i++)
         PUSH(arena, origin.included, copy_file(arena, plan->included.items[i]));
+    for (size_t i = 0; i < plan->job->data.count; i++)
+        PUSH(arena, origin.data,
+             copy_table(arena, &plan->job->data.items[i], origin.part.count > 0));
     recording->result->origin = origin;
 }
 
@@ -57,7 +79,7 @@ static void shelve_included(void *context) {
 }
 
 Job *origin_job(const Origin *origin, Error *error) {
-    Job *job = job_read_text(origin->job.name, origin->job.text, error);
+    Job *job = job_read_saved(origin->job.name, origin->job.text, &origin->data, error);
     bool ok = job && arena_guard(&job->arena, error, shelve_included, &(Revival){job, origin});
     for (size_t i = 0; ok && i < origin->overrides.count; i++)
         ok = job_repeat_override(job, origin->overrides.items[i], error);

@@ -3,6 +3,7 @@
 
 #include "engine/base/arena.h"
 #include "engine/base/shape.h"
+#include "engine/data/table.h"
 
 // The numbers that describe an estimate: ROW(ID, name in JSON and HDF5).
 #define ESTIMATE_FIELDS(ROW)                                                                       \
@@ -69,7 +70,8 @@ typedef struct {
     SavedFile job;
     LIST(const char *) overrides;
     LIST(SavedFile) included;
-    Part part; // set by the run
+    DataTables data; // without their values, if large and not in a part
+    Part part;       // set by the run
 } Origin;
 
 // The statuses of a finished result,

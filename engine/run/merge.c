@@ -83,6 +83,15 @@ static const char *describe_missing(Merge *merge) {
                         one ? "is" : "are", count < merge->count ? " or unfinished" : "");
 }
 
+static void check_has_data(Arena *arena, const PartFile *file) {
+    const DataTables *data = &file->result->origin.data;
+    for (size_t i = 0; i < data->count; i++)
+        for (size_t k = 0; k < data->items[i].columns.count; k++)
+            if (!data->items[i].columns.items[k].fault && !data->items[i].columns.items[k].values)
+                refuse(arena, NOWHERE, "'%s' is damaged: it lacks the values of the table '%s'",
+                       file->path, data->items[i].name);
+}
+
 static void examine(void *context) {
     Merge *merge = context;
     Arena *arena = &merge->arena;
@@ -96,6 +105,7 @@ static void examine(void *context) {
         check_same_job(merge, &merge->files[i]);
         check_no_overlap(arena, &merge->files[i - 1], &merge->files[i]);
     }
+    check_has_data(arena, merge->files);
     for (size_t i = 0; i < merge->count; i++)
         if (result_is_finished(merge->files[i].result))
             PUSH(arena, merge->finished, merge->files[i].result);

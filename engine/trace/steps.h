@@ -128,6 +128,9 @@ struct Builtin {
 const Builtin *builtin_at(size_t number); // NULL past the last
 const Builtin *builtin_find(const char *name);
 
+// table.c
+Value table_matrix(Tracer *tracer, const Call *call);
+
 // arrays.c
 Value array_length(Tracer *tracer, const Call *call);
 Value array_last(Tracer *tracer, const Call *call);

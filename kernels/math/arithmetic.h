@@ -31,6 +31,7 @@ INLINE Vector op_less(Vector a, Vector b) { return nan_if_either(a, b, truth(les
 INLINE Vector op_less_equal(Vector a, Vector b) { return nan_if_either(a, b, truth(at_most(a, b))); }
 INLINE Vector op_equal(Vector a, Vector b) { return nan_if_either(a, b, truth(equal(a, b))); }
 INLINE Vector op_not_equal(Vector a, Vector b) { return nan_if_either(a, b, choose(equal(a, b), all(0), all(1))); }
+INLINE Vector op_is_nan(Vector a) { return truth(is_nan(a)); }
 INLINE Vector op_where(Vector a, Vector b, Vector c) { return choose(is_nan(a), a, choose(is_zero(a), c, b)); }
 INLINE Vector op_chain(Vector a, Vector b, Vector c) { return choose(is_zero(a), c, choose(is_zero(b), c, fused(a, b, c))); }
 INLINE Vector op_and(Vector a, Vector b) { return op_where(a, op_not_equal(b, all(0)), all(0)); }

@@ -92,6 +92,7 @@ static void arithmetic_is_as_the_table_says(void **state) {
             {OP_LESS_EQUAL, nan + (a <= b)},
             {OP_EQUAL, nan + (a == b)},
             {OP_NOT_EQUAL, nan + (a != b)},
+            {OP_IS_NAN, isnan(a) != 0},
             {OP_AND, where(a, b_is_true, 0)},
             {OP_OR, where(a, 1, b_is_true)},
             {OP_WHERE, where(a, b, c)},

@@ -1,0 +1,6 @@
+#pragma once
+
+#include "engine/data/data.h"
+
+// Reads CSV, TSV and their like.
+void import_csv(Import *import);
