@@ -24,8 +24,10 @@ static bool load_parts(const Call *call, PartFile *parts, Error *error) {
     return lowest->result != NULL;
 }
 
-static bool claim(ResultFile *file, const Call *call, const PartFile *parts, Error *error) {
-    saving_choose(file, call, parts->result->origin.job.name, (Part){0});
+static bool claim(Claim *file, const Call *call, const PartFile *parts, char *default_path,
+                  Error *error) {
+    saving_choose(&file->destination, call, parts->result->origin.job.name, (Part){0},
+                  default_path);
     const char *path = file->destination.path;
     for (size_t i = 0; path && i < call->operand_count; i++)
         if (is_same_file(path, parts[i].path))
@@ -33,8 +35,7 @@ static bool claim(ResultFile *file, const Call *call, const PartFile *parts, Err
                              "the result would replace '%s', which is to be merged; name another "
                              "file with -o",
                              path);
-    return saving_spares_data(file, &parts->result->origin.data, error) &&
-           saving_claim(file, error);
+    return claim_take(file, &parts->result->origin.data, error);
 }
 
 static bool perform_merge(const Call *call, Error *error) {
@@ -42,13 +43,14 @@ static bool perform_merge(const Call *call, Error *error) {
     PartFile *parts = calloc(count, sizeof *parts);
     if (!parts)
         return error_set(error, STATUS_FAILED, NOWHERE, "out of memory");
-    ResultFile file = {0};
+    Claim file = {0};
+    char default_path[PATH_SIZE];
     Result *whole = NULL;
-    if (load_parts(call, parts, error) && claim(&file, call, parts, error))
+    if (load_parts(call, parts, error) && claim(&file, call, parts, default_path, error))
         whole = merge_parts(parts, count, call->options[OPTION_PARTIAL] != NULL,
                             setup_kernels(call, error), error);
     const bool done = whole && saving_deliver(&file, call, whole, error);
-    saving_release(&file);
+    claim_release(&file);
     result_free(whole);
     for (size_t i = 0; i < count; i++)
         result_free((Result *)parts[i].result);

@@ -14,8 +14,9 @@ static const char *unfit_method(const Study *study) {
 void study_foreign(Study *study, ForeignCall *call) {
     const char *unfit = unfit_method(study);
     if (unfit)
-        refuse(study->arena, call->place, "'%s' needs the laws of the draws, which %s keeps to itself",
-               unfit, call->foreign->name);
+        refuse(study->arena, call->place,
+               "'%s' needs the laws of the draws, which %s keeps to itself", unfit,
+               call->foreign->name);
     call->address = study_address(study, call->address);
     call->mirrored = study->mirrored;
     PUSH(study->arena, study->foreign_calls, call);

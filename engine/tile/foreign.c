@@ -175,8 +175,8 @@ Outcome run_foreign(Machine *machine, const Instruction *instruction) {
         machine->stream->machine = machine;
         machine->stream->call = output->call;
         if (ask_watch(machine) != TILE_DONE ||
-            (output->call->foreign->tile ? simulate_tile : simulate_each)(
-                machine, answer->outputs) != TILE_DONE)
+            (output->call->foreign->tile ? simulate_tile
+                                         : simulate_each)(machine, answer->outputs) != TILE_DONE)
             return TILE_FAILED;
         answer->tile_number = machine->tile_number;
     }

@@ -32,7 +32,7 @@ struct Machine {
     void *context;
     bool trusts_long_loops;
     uint64_t effort;
-    uint64_t next_watch; // the effort at which the batch's watch is asked again
+    uint64_t next_watch;          // the effort at which the batch's watch is asked again
     struct buffon_stream *stream; // these two are made when a compiled simulator first runs
     struct ForeignAnswer *answers;
     // Of the tile that is running:
