@@ -64,14 +64,38 @@ static Buffer convert_to_utf8(Arena *arena, const char *encoding, const char *by
     return (Buffer){converted ? start : NULL, (size_t)(out - start)};
 }
 
+// UTF-8 into which a few letters were typed in a code page. No bytes unless most are sound.
+static Buffer mend_utf8(Arena *arena, const char *bytes, size_t size) {
+    size_t sound = 0;
+    size_t strays = 0;
+    for (size_t at = 0, step = 0; at < size; at += step ? step : 1) {
+        step = utf8_character_size(bytes + at, size - at);
+        sound += step > 1;
+        strays += step == 0;
+    }
+    if (sound < strays)
+        return (Buffer){0};
+    Buffer text = {NEW(arena, char, size + strays + 1), 0};
+    for (size_t at = 0, step = 0; at < size; at += step ? step : 1) {
+        step = utf8_character_size(bytes + at, size - at);
+        const unsigned byte = (unsigned char)bytes[at];
+        const char latin[] = {(char)(0xC0U | byte >> 6U), (char)(byte & 0xBFU)};
+        memcpy(text.bytes + text.size, step ? bytes + at : latin, step ? step : sizeof latin);
+        text.size += step ? step : sizeof latin;
+    }
+    return text;
+}
+
 // Latin-1 takes the five bytes that Windows-1252 lacks, which other code pages use.
 static Buffer decode(Arena *arena, const char *given, const char *bytes, size_t size) {
-    static const char *const GUESSES[] = {"UTF-8", "WINDOWS-1252", "ISO-8859-1"};
+    static const char *const GUESSES[] = {"WINDOWS-1252", "ISO-8859-1"};
     size_t mark_size = 0;
     const char *marked = marked_encoding(bytes, size, &mark_size);
     if (marked || given)
         return convert_to_utf8(arena, marked ? marked : given, bytes + mark_size, size - mark_size);
-    Buffer text = {0};
+    Buffer text = convert_to_utf8(arena, "UTF-8", bytes, size);
+    if (!text.bytes)
+        text = mend_utf8(arena, bytes, size);
     for (size_t i = 0; !text.bytes && i < COUNT_OF(GUESSES); i++)
         text = convert_to_utf8(arena, GUESSES[i], bytes, size);
     return text;

@@ -202,7 +202,9 @@ static bool read_number(const char *text, Cell *cell) {
         take_currency(&text, cell);
         const bool percent = *text == '%';
         figure.exponent -= 2 * percent;
-        text += percent;
+        const bool debit = *text == '-' && !negative && !scaled; // as ledgers write it
+        negative = negative || debit;
+        text += percent || debit;
         cell->doubtful = cell->doubtful && !scaled && !percent;
     }
     if (bracketed ? strcmp(text, ")") != 0 : *text != '\0')

@@ -15,7 +15,7 @@ typedef struct {
     BlankRows blank_rows;
     bool keeps_missing;
     LIST(const char *) names;
-    const char *job_text; // whose `table.column` tell a header from a title
+    LIST(const char *) wanted; // the columns that the job mentions, to tell a header from a title
 } DataFormat;
 
 // A file on its way into a table. Refusals go to the scratch arena.

@@ -28,7 +28,8 @@ typedef struct {
 static bool is_comment(const Filling *filling, const Record *record) {
     const char *start = record->start;
     const bool marked = start[0] == '#' && start[1] && strchr(" #\n", start[1]);
-    return marked && (record->width == 1 || filling->layout.numeric[0]);
+    const bool fence = strncmp(start, "```", 3) == 0; // copied along from a page
+    return (marked || fence) && (record->width == 1 || filling->layout.numeric[0]);
 }
 
 static bool is_total(const Record *record) {
@@ -83,12 +84,15 @@ static bool may_be_missing(const Filling *filling, const Record *blank) {
     return filling->layout.width == 1 || blank->count > 1;
 }
 
+static bool is_surely_missing(const Filling *filling, const Record *blank) {
+    const BlankRows rule = filling->import->format->blank_rows;
+    return rule ? rule == BLANKS_MISSING : filling->layout.width == 1 && *blank->start == '"';
+}
+
 static bool counts_as_missing(const Filling *filling, const Record *blank) {
     const DataFormat *format = filling->import->format;
-    if (format->blank_rows != BLANKS_JUDGED)
-        return format->blank_rows == BLANKS_MISSING;
-    const bool quoted = filling->layout.width == 1 && *blank->start == '"';
-    return quoted || (format->keeps_missing && may_be_missing(filling, blank));
+    return is_surely_missing(filling, blank) ||
+           (!format->blank_rows && format->keeps_missing && may_be_missing(filling, blank));
 }
 
 static void add_waiting(Filling *filling, size_t count) {
@@ -133,8 +137,7 @@ static void end_rows(Filling *filling) {
     for (; data < filling->waiting.count; data++) {
         const Record *record = &rows[data];
         if (record->width ? words_stand_out && strchr(record->cells[0], ' ')
-                          : !counts_as_missing(filling, record) ||
-                                (filling->layout.width > 1 && !import->format->blank_rows))
+                          : !is_surely_missing(filling, record))
             break;
     }
     for (size_t i = data; i < filling->waiting.count; i++) {
@@ -153,16 +156,13 @@ static void judge_blanks(Filling *filling) {
     const bool double_spaced = rows > 2 && filling->gaps + 1 >= rows;
     if (!filling->blanks || double_spaced || import->format->blank_rows)
         return;
-    if (filling->layout.width > 1)
-        remark(import, import_message(import, ": %zu row%s of empty cells left out, from %s on",
-                                      filling->blanks, filling->blanks > 1 ? "s" : "",
-                                      record_name(&import->scratch, &filling->first_blank)));
-    else
-        text_column_fail(import, filling->columns, &filling->first_blank,
-                         arena_format(&import->scratch,
-                                      "in a single column, a blank row may be a missing value; "
-                                      "%s, or `missing: nan` to keep it",
-                                      import_advice(import, "blank_rows: skip")));
+    remark(import,
+           import_message(import,
+                          ": %zu blank row%s within the data left out, the first being %s. If that "
+                          "is right, %s; if values are missing there, `missing: nan`",
+                          filling->blanks, filling->blanks > 1 ? "s were" : " was",
+                          record_name(&import->scratch, &filling->first_blank),
+                          import_advice(import, "blank_rows: skip")));
 }
 
 static void check_total(Filling *filling) {

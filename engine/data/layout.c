@@ -1,12 +1,10 @@
 #include "engine/data/layout.h"
 
-#include "engine/base/utf8.h"
 #include "engine/data/cell.h"
 
-#include <stdlib.h>
 #include <string.h>
 
-enum { SAMPLE_ROWS = 1000, SAMPLE_CELLS = 200000, FEWEST_SAMPLE_ROWS = 4 };
+enum { SAMPLE_ROWS = 1000, SAMPLE_CELLS = 200000, FEWEST_SAMPLE_ROWS = 4, MOST_PREAMBLE = 50 };
 
 // The rows at the top that are not blank, as one delimiter cuts them.
 typedef struct {
@@ -120,64 +118,73 @@ static bool names_numbers(const Sample *sample, const Record *record) {
     return texts > 0 && spans_table(sample, record);
 }
 
-static bool job_reads(Import *import, const Record *record) {
-    Arena *arena = &import->scratch;
-    const char *text = import->format->job_text;
-    for (size_t i = 0; text && i < record->width && i < SAMPLE_ROWS; i++) {
-        const char *name = data_spell(arena, record->cells[i]);
-        const char *field = arena_format(arena, "%s.%s", import->table->name, name);
-        for (const char *at = text; *name && (at = strstr(at, field)); at++) {
-            const char *after = at + strlen(field);
-            if (!utf8_letter_size(after) && (*after < '0' || *after > '9'))
-                return true;
-        }
+static bool is_data(const Sample *sample, const Record *record) {
+    for (size_t i = 0; i < sample->count; i++)
+        if (sample->numeric[i] && cell_read(record_cell(record, i)).kind == CELL_TEXT)
+            return false;
+    return has_kind(record, CELL_NUMBER);
+}
+
+// How many of the row's cells the job reads as columns.
+static size_t count_wanted(Import *import, const Record *record) {
+    enum { MOST_COMPARED = 100 };
+    const DataFormat *format = import->format;
+    size_t count = 0;
+    for (size_t i = 0; format->wanted.count && i < record->width && i < MOST_COMPARED; i++) {
+        const char *name = data_spell(&import->scratch, record->cells[i]);
+        bool wanted = false;
+        for (size_t k = 0; !wanted && k < format->wanted.count && k < MOST_COMPARED; k++)
+            wanted = *name && data_names_are_alike(name, format->wanted.items[k]);
+        count += wanted;
     }
-    return false;
+    return count;
 }
 
-// Of several rows of text the last is the header, and those above are titles. But the job may read
-// a column of an earlier one: what follows is then data, and is not passed over in silence.
-static const Record *last_of_headers(Import *import, const Sample *sample, const Record *first) {
-    const Record *end = sample->rows.items + sample->rows.count;
-    const Record *header = first;
-    const Record *read = NULL;
-    for (const Record *record = first; record < end; record++) {
-        if (names_numbers(sample, record) &&
-            (!import->format->first_row || record->row < import->format->first_row)) {
-            header = record;
-            read = !read && job_reads(import, record) ? record : read;
-        } else if (spans_table(sample, record) && has_kind(record, CELL_NUMBER)) {
-            break;
-        }
-    }
-    return read ? read : header;
-}
-
-// Numbers may head columns, as years do, if some text stands beside them.
-static bool may_be_header(const Sample *sample, const Record *record) {
-    return has_kind(record, CELL_TEXT) || (!*record->cells[0] && sample->count > 1);
-}
-
-// Lines such as "Sample size,40" may stand above the header, but no long run of them.
-static const Record *find_header(Import *import, const Sample *sample) {
-    enum { MOST_PREAMBLE = 30 };
-    const Record *first_full = NULL;
-    for (size_t r = 0, full = 0; r < sample->rows.count && full < MOST_PREAMBLE; r++) {
+// Of the rows of text above the data the last is the header, and the others are titles; unless the
+// job reads more columns of another, as where "Sample size,40" looks like data, or "kg" like a name.
+static const Record *find_row_of_names(Import *import, const Sample *sample) {
+    const size_t first_row = import->format->first_row;
+    const Record *header = NULL;
+    size_t most_wanted = 0;
+    for (size_t r = 0, data = 0; r < sample->rows.count && data < MOST_PREAMBLE; r++) {
         const Record *record = &sample->rows.items[r];
-        if (import->format->header)
-            return record->row == import->format->header ? record : NULL;
-        if (names_numbers(sample, record))
-            return last_of_headers(import, sample, record);
+        if (first_row && record->row >= first_row)
+            break;
+        if (!names_numbers(sample, record)) {
+            data += is_data(sample, record);
+            continue;
+        }
+        const size_t wanted = count_wanted(import, record);
+        if (wanted > most_wanted || (wanted == most_wanted && !data)) {
+            header = record;
+            most_wanted = wanted;
+        }
+    }
+    return header;
+}
+
+// Numbers may head columns, as years do, if some text stands beside them. Failing that, a short row
+// of names may stand above rows that are too long.
+static const Record *find_unlikely_header(const Sample *sample) {
+    for (size_t r = 0; r < sample->rows.count; r++) {
+        const Record *record = &sample->rows.items[r];
         if (!spans_table(sample, record) || is_comment(record))
             continue;
-        if (!first_full && !may_be_header(sample, record))
-            return NULL;
-        if (!first_full && job_reads(import, record))
+        if (has_kind(record, CELL_TEXT) || (!*record->cells[0] && sample->count > 1))
             return record;
-        first_full = first_full ? first_full : record;
-        full++;
+        return r && record[-1].width > 1 && !has_kind(record - 1, CELL_NUMBER) ? record - 1 : NULL;
     }
-    return first_full;
+    return NULL;
+}
+
+static const Record *find_header(Import *import, const Sample *sample) {
+    if (import->format->header)
+        return sample->rows.items->row == import->format->header ? sample->rows.items : NULL;
+    const Record *names = find_row_of_names(import, sample);
+    const Record *unlikely = find_unlikely_header(sample);
+    return !names || (unlikely && count_wanted(import, unlikely) > count_wanted(import, names))
+               ? unlikely
+               : names;
 }
 
 static Sample take_sample(Import *import, const Source *source, char delimiter) {
@@ -192,30 +199,30 @@ static Sample take_sample(Import *import, const Source *source, char delimiter) 
     return sample;
 }
 
-// Cutting 1,5;2,5 at its commas also gives numbers, so the rarer delimiters come first. A single
-// column of numbers such as 1,5 has a header that no comma cuts.
+static bool is_headed(const DataFormat *format, const Sample *sample) {
+    const Record *header = sample->header;
+    if (format->headless)
+        return !format->names.count || format->names.count == sample->width;
+    return header && (header->count > 1 || sample->count == 1 || lacks_first_heading(sample, header));
+}
+
+// The delimiter that finds numbers in most rows, beneath a header. Cutting 1,5;2,5 at its commas
+// also finds some, so the rarer delimiters come first, and a later one must do clearly better.
 static Sample choose_delimiter(Import *import, const Source *source) {
     static const char DELIMITERS[] = {'\t', ';', '|', ',', '\0', ' '};
-    const DataFormat *format = import->format;
-    if (format->delimiter)
-        return take_sample(import, source, format->delimiter);
-    if (strncmp(source->text, "sep=", 4) == 0 && source->text[4] &&
-        strchr("\t;|,", source->text[4]))
-        return take_sample(import, source, source->text[4]);
+    const char *text = source->text;
+    if (import->format->delimiter)
+        return take_sample(import, source, import->format->delimiter);
+    if (strncmp(text, "sep=", 4) == 0 && text[4] && strchr("\t;|,", text[4]))
+        return take_sample(import, source, text[4]);
     Sample best = {0};
     size_t best_score = 0;
     for (size_t i = 0; i < COUNT_OF(DELIMITERS); i++) {
         const Sample sample = take_sample(import, source, DELIMITERS[i]);
         if (DELIMITERS[i] && (sample.count < 2 || (DELIMITERS[i] == ' ' && !sample.numbers)))
             continue;
-        const bool headed = format->headless
-                                ? !format->names.count || format->names.count == sample.width
-                                : sample.header && sample.header->count + 1 >= sample.width &&
-                                      (sample.header->count > 1 || sample.count == 1 ||
-                                       lacks_first_heading(&sample, sample.header));
-        const size_t score = (headed ? 2U : 1U) * (sample.numbers ? 3U : 1U);
-        const bool wider_spread = sample.numbers > 2 * best.numbers + 1;
-        if (score > best_score || (score == best_score && wider_spread)) {
+        const size_t score = (8 * sample.numbers + 1) * (is_headed(import->format, &sample) ? 2 : 1);
+        if (4 * score > 5 * best_score) {
             best = sample;
             best_score = score;
         }

@@ -57,31 +57,29 @@ void data_name_columns(Arena *arena, DataTable *table, const char *const *headin
 }
 
 // The plain letters of U+00C0 to U+017F; '.' where there is none.
-static const char UNACCENTED[] = "aaaaaa.ceeeeiiii.nooooo.ouuuuy..aaaaaa.ceeeeiiii.nooooo.ouuuuy.y"
+static const char UNACCENTED[] = "aaaaaa.ceeeeiiii.nooooo.ouuuuy.saaaaaa.ceeeeiiii.nooooo.ouuuuy.y"
                                  "aaaaaaccccccccddddeeeeeeeeeegggggggghhhhiiiiiiiiii..jjkk.lllllll"
                                  "lllnnnnnn...oooooo..rrrrrrssssssssttttttuuuuuuuuuuuuwwyyyzzzzzzs";
 
-// The next byte of the name in lower case, without _ and accents, be they composed or combining.
-static char next_plain(const char **name) {
-    for (;;) {
-        const unsigned char *at = (const unsigned char *)*name;
-        const unsigned code =
-            (at[0] & 0xE0U) == 0xC0U ? (at[0] & 0x1FU) << 6U | (at[1] & 0x3FU) : 0;
+enum { PLAIN_SIZE = 256 };
+
+// The name in lower case, without _ and accents, be they composed or combining.
+static const char *make_plain(const char *name, char plain[PLAIN_SIZE]) {
+    char *out = plain;
+    for (const unsigned char *at = (const unsigned char *)name; *at && out < plain + PLAIN_SIZE - 2; at++) {
+        const unsigned code = (at[0] & 0xE0U) == 0xC0U ? (at[0] & 0x1FU) << 6U | (at[1] & 0x3FU) : 0;
         const bool accented = code >= 0xC0 && code < 0x180 && UNACCENTED[code - 0xC0] != '.';
         const bool combining = code >= 0x300 && code < 0x370;
-        *name += accented || combining ? 2 : 1;
+        if (code == 0xDF) // the sharp s is two
+            *out++ = 's';
         if (accented)
-            return UNACCENTED[code - 0xC0];
-        if (!combining && *at != '_')
-            return (char)(*at >= 'A' && *at <= 'Z' ? *at + 'a' - 'A' : *at);
+            *out++ = UNACCENTED[code - 0xC0];
+        else if (!combining && *at != '_')
+            *out++ = (char)(*at >= 'A' && *at <= 'Z' ? *at + 'a' - 'A' : *at);
+        at += accented || combining;
     }
-}
-
-static bool have_same_letters(const char *a, const char *b) {
-    for (char plain = next_plain(&a); plain == next_plain(&b); plain = next_plain(&a))
-        if (!plain)
-            return true;
-    return false;
+    *out = '\0';
+    return plain;
 }
 
 // The headings 1.5 and 15 are not alike.
@@ -93,7 +91,8 @@ static size_t gaps_between_digits(const char *name) {
 }
 
 bool data_names_are_alike(const char *a, const char *b) {
-    return have_same_letters(a, b) && gaps_between_digits(a) == gaps_between_digits(b);
+    char plain[2][PLAIN_SIZE];
+    return strcmp(make_plain(a, plain[0]), make_plain(b, plain[1])) == 0 && gaps_between_digits(a) == gaps_between_digits(b);
 }
 
 const DataColumn *data_find_column(const DataTable *table, const char *name) {

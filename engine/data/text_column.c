@@ -24,7 +24,7 @@ static void fail_at(Import *import, TextColumn *column, const char *where, const
             import_message(import, ", %s, column '%s': %s", where, column->column->name, cause);
 }
 
-void text_column_fail(Import *import, TextColumn *column, const Record *record, const char *cause) {
+static void fail(Import *import, TextColumn *column, const Record *record, const char *cause) {
     fail_at(import, column, record_name(&import->scratch, record), cause);
 }
 
@@ -68,11 +68,11 @@ void text_column_add(Import *import, TextColumn *column, const Record *record, c
         return;
     const Cell cell = cell_read(text);
     if (cell.kind != CELL_NUMBER && (cell.kind != CELL_MISSING || !import->format->keeps_missing)) {
-        text_column_fail(import, column, record, explain(import, cell.kind, text));
+        fail(import, column, record, explain(import, cell.kind, text));
         return;
     }
     if (cell.currency && column->currency && cell.currency != column->currency)
-        text_column_fail(import, column, record,
+        fail(import, column, record,
                          arena_format(&import->scratch,
                                       "%s is in another currency than the rows above",
                                       quote(import, text)));

@@ -21,7 +21,6 @@ typedef struct {
 } TextColumn;
 
 void text_column_add(Import *import, TextColumn *column, const Record *record, const char *text);
-void text_column_fail(Import *import, TextColumn *column, const Record *record, const char *cause);
 
 // Gives each column its values, or a fault.
 void text_columns_settle(Import *import, TextColumn *columns, size_t count, char delimiter);

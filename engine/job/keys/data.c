@@ -1,3 +1,4 @@
+#include "engine/base/utf8.h"
 #include "engine/data/data.h"
 #include "engine/job/keys/keys.h"
 
@@ -107,8 +108,22 @@ static const Key TABLE_KEYS[] = {
     {0},
 };
 
+static void find_mentions(Arena *arena, const char *text, Wish *wish) {
+    const char *prefix = arena_format(arena, "%s.", wish->table.name);
+    while ((text = strstr(text, prefix))) {
+        text += strlen(prefix);
+        size_t length = 0;
+        while (utf8_letter_size(text + length) || (text[length] >= '0' && text[length] <= '9'))
+            length += text[length] & 0x80 ? utf8_letter_size(text + length) : 1;
+        const char *column = arena_string(arena, text, length);
+        PUSH(arena, wish->format.wanted, column);
+        text += length;
+    }
+}
+
 static Wish read_wish(Setting setting, const char *name) {
-    Wish wish = {{.name = name}, {.job_text = setting.job->source->text}};
+    Wish wish = {.table.name = name};
+    find_mentions(setting.arena, setting.job->source->text, &wish);
     Job reader = {.source = setting.job->source, .request = &wish};
     setting.job = &reader;
     if (setting.node->kind == NODE_MAPPING)
