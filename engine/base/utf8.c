@@ -23,7 +23,7 @@ size_t utf8_character_size(const char *bytes, size_t size) {
 static size_t valid_prefix(const char *bytes, size_t size) {
     size_t at = 0;
     for (size_t step = 1; at < size && step; at += step)
-        step = utf8_character_size(bytes + at, size - at);
+        step = bytes[at] & 0x80 ? utf8_character_size(bytes + at, size - at) : 1;
     return at;
 }
 

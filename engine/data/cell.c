@@ -47,11 +47,17 @@ unsigned blank_size(const char *text) {
 static size_t take_digits(const char **text, Figure *figure) {
     const char *start = *text;
     const char *at = start;
-    for (; is_digit(*at) && figure->count < MOST_DIGITS; at++) {
-        figure->digits[figure->count++] = *at;
-        figure->whole = 10 * figure->whole + (uint64_t)(*at - '0');
-        figure->significant += figure->significant || *at != '0';
+    size_t count = figure->count;
+    size_t significant = figure->significant;
+    uint64_t whole = figure->whole;
+    for (; is_digit(*at) && count < MOST_DIGITS; at++) {
+        figure->digits[count++] = *at;
+        whole = 10 * whole + (uint64_t)(*at - '0');
+        significant += significant || whole;
     }
+    figure->count = count;
+    figure->significant = significant;
+    figure->whole = whole;
     *text = at;
     return (size_t)(at - start);
 }

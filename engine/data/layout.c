@@ -141,7 +141,8 @@ static size_t count_wanted(Import *import, const Record *record) {
 }
 
 // Of the rows of text above the data the last is the header, and the others are titles; unless the
-// job reads more columns of another, as where "Sample size,40" looks like data, or "kg" like a name.
+// job reads more columns of another, as where "Sample size,40" looks like data, or "kg" like a
+// name.
 static const Record *find_row_of_names(Import *import, const Sample *sample) {
     const size_t first_row = import->format->first_row;
     const Record *header = NULL;
@@ -203,7 +204,8 @@ static bool is_headed(const DataFormat *format, const Sample *sample) {
     const Record *header = sample->header;
     if (format->headless)
         return !format->names.count || format->names.count == sample->width;
-    return header && (header->count > 1 || sample->count == 1 || lacks_first_heading(sample, header));
+    return header &&
+           (header->count > 1 || sample->count == 1 || lacks_first_heading(sample, header));
 }
 
 // The delimiter that finds numbers in most rows, beneath a header. Cutting 1,5;2,5 at its commas
@@ -221,7 +223,8 @@ static Sample choose_delimiter(Import *import, const Source *source) {
         const Sample sample = take_sample(import, source, DELIMITERS[i]);
         if (DELIMITERS[i] && (sample.count < 2 || (DELIMITERS[i] == ' ' && !sample.numbers)))
             continue;
-        const size_t score = (8 * sample.numbers + 1) * (is_headed(import->format, &sample) ? 2 : 1);
+        const size_t score =
+            (8 * sample.numbers + 1) * (is_headed(import->format, &sample) ? 2 : 1);
         if (4 * score > 5 * best_score) {
             best = sample;
             best_score = score;

@@ -66,8 +66,10 @@ enum { PLAIN_SIZE = 256 };
 // The name in lower case, without _ and accents, be they composed or combining.
 static const char *make_plain(const char *name, char plain[PLAIN_SIZE]) {
     char *out = plain;
-    for (const unsigned char *at = (const unsigned char *)name; *at && out < plain + PLAIN_SIZE - 2; at++) {
-        const unsigned code = (at[0] & 0xE0U) == 0xC0U ? (at[0] & 0x1FU) << 6U | (at[1] & 0x3FU) : 0;
+    for (const unsigned char *at = (const unsigned char *)name; *at && out < plain + PLAIN_SIZE - 2;
+         at++) {
+        const unsigned code =
+            (at[0] & 0xE0U) == 0xC0U ? (at[0] & 0x1FU) << 6U | (at[1] & 0x3FU) : 0;
         const bool accented = code >= 0xC0 && code < 0x180 && UNACCENTED[code - 0xC0] != '.';
         const bool combining = code >= 0x300 && code < 0x370;
         if (code == 0xDF) // the sharp s is two
@@ -92,7 +94,8 @@ static size_t gaps_between_digits(const char *name) {
 
 bool data_names_are_alike(const char *a, const char *b) {
     char plain[2][PLAIN_SIZE];
-    return strcmp(make_plain(a, plain[0]), make_plain(b, plain[1])) == 0 && gaps_between_digits(a) == gaps_between_digits(b);
+    return strcmp(make_plain(a, plain[0]), make_plain(b, plain[1])) == 0 &&
+           gaps_between_digits(a) == gaps_between_digits(b);
 }
 
 const DataColumn *data_find_column(const DataTable *table, const char *name) {

@@ -73,9 +73,8 @@ void text_column_add(Import *import, TextColumn *column, const Record *record, c
     }
     if (cell.currency && column->currency && cell.currency != column->currency)
         fail(import, column, record,
-                         arena_format(&import->scratch,
-                                      "%s is in another currency than the rows above",
-                                      quote(import, text)));
+             arena_format(&import->scratch, "%s is in another currency than the rows above",
+                          quote(import, text)));
     column->currency = cell.currency ? cell.currency : column->currency;
     if (cell.decimal)
         note_mark(import, column, record, text, cell);

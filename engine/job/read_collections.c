@@ -27,6 +27,8 @@ Setting list_item(Setting list, size_t index) {
 
 // YAML takes `a:1` and `a = 1` for one word.
 static const char *colon_advice(const char *text) {
+    if (strstr(text, "\u00A0"))
+        return "it holds a no-break space, as pasted text often does; type a plain one";
     return strpbrk(text, ":=") ? "write `name: value`, with a space after the colon" : "";
 }
 

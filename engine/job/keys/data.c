@@ -1,5 +1,5 @@
-#include "engine/base/utf8.h"
 #include "engine/data/data.h"
+#include "engine/base/utf8.h"
 #include "engine/job/keys/keys.h"
 
 #include <string.h>

@@ -46,10 +46,10 @@ static void ties_go_to_even(void **state) {
 
 static void near_numbers_are_text(void **state) {
     (void)state;
-    static const char *const TEXTS[] = {"1.2.3", "1,2,3", "1 2",  "12 34", "1,234,56", "1e",
-                                        "e5",    "1-2",   "--1",  "(1",    "1)",       "-1-",
-                                        "3d4",   "1%%",   "$",    "1/2",   "1.234,567.8",
-                                        "1,23,45", "1 234 56", "1,234.567,890"};
+    static const char *const TEXTS[] = {
+        "1.2.3", "1,2,3", "1 2",         "12 34",   "1,234,56", "1e",           "e5",
+        "1-2",   "--1",   "(1",          "1)",      "-1-",      "3d4",          "1%%",
+        "$",     "1/2",   "1.234,567.8", "1,23,45", "1 234 56", "1,234.567,890"};
     for (size_t i = 0; i < sizeof TEXTS / sizeof *TEXTS; i++)
         if (cell_read(TEXTS[i]).kind != CELL_TEXT)
             fail_msg("'%s' was read as %g", TEXTS[i], cell_read(TEXTS[i]).value);
