@@ -9,6 +9,7 @@ BUILD_PACKAGES=(
 TEST_PACKAGES=(hdf5-tools python3-h5py python3-numpy)
 CLANG_PACKAGES=(clang libomp-dev)
 LINT_PACKAGES=(git clang-format clang-tidy flake8 mypy shellcheck)
+INSTALL_PACKAGES=(git gfortran dpkg-dev file)
 SLURM_DAEMON_PACKAGES=(munge slurmctld slurmd)
 NEON_PACKAGES=(gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user)
 

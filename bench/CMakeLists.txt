@@ -5,7 +5,8 @@ add_custom_target(bench DEPENDS time_kernels)
 
 function(add_baseline isa)
   add_executable(baseline_${isa} EXCLUDE_FROM_ALL baseline.c)
-  target_compile_options(baseline_${isa} PRIVATE -Ofast -ffp-contract=fast -funroll-loops ${ARGN})
+  target_compile_options(baseline_${isa} PRIVATE
+    -Ofast -ffast-math -ffp-contract=fast -funroll-loops ${ARGN})
   target_link_libraries(baseline_${isa} PRIVATE mvec m)
   add_dependencies(bench baseline_${isa})
 endfunction()

@@ -28,6 +28,18 @@ function(add_python_tests)
   endforeach()
 endfunction()
 
-foreach(folder kernels engine models cluster schedulers bench cli examples)
+# Runs a test program under MPI: as any user, on more ranks than cores, and on this machine alone.
+function(add_ranks_test name program ranks)
+  set(settings
+    OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
+    OMPI_MCA_mpi_yield_when_idle=1 OMP_WAIT_POLICY=passive OMPI_MCA_plm=isolated OMPI_MCA_pml=ob1
+    OMPI_MCA_oob_tcp_if_include=lo OMPI_MCA_btl_tcp_if_include=lo
+    OMPI_MCA_btl_vader_single_copy_mechanism=none ${ARGN})
+  add_test(NAME ${name}
+           COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:${program}>)
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${settings}" TIMEOUT 120)
+endfunction()
+
+foreach(folder kernels engine models cluster api schedulers bench cli examples)
   add_subdirectory(${folder})
 endforeach()

@@ -9,17 +9,22 @@ typedef struct {
     const Foreign *foreign;
 } ForeignBuiltin;
 
-static const double *known_arguments(Tracer *tracer, const Call *call, const Foreign *foreign) {
+// Derivatives cannot see into a simulator, so `jump` gets a term that jumps with each argument.
+static const double *known_arguments(Tracer *tracer, const Call *call, const Foreign *foreign,
+                                     Term *jump) {
+    Graph *graph = tracer->graph;
     LIST(double) numbers = {0};
     for (size_t k = 0; k < call->count; k++) {
         const Terms terms = flatten(tracer, call->values[k], call->place);
         for (size_t i = 0; i < terms.count; i++) {
-            if (!is_constant(terms.items[i]))
-                trace_refuse(tracer, call->place, "the arguments of %s must be known before the %s",
-                             foreign->name,
-                             tracer->tracking ? "run; for its sensitivities, use `method: fd`"
-                                              : "run");
-            PUSH(tracer->arena, numbers, term_value(terms.items[i]));
+            double number = 0;
+            if (!graph_known(graph, terms.items[i], &number))
+                trace_refuse(tracer, call->place,
+                             "the arguments of %s must be known before the run", foreign->name);
+            PUSH(tracer->arena, numbers, number);
+            if (graph_tracks(graph, terms.items[i]))
+                *jump = term_add(graph, *jump,
+                                 APPLY(graph, OP_LESS, terms.items[i], graph_uniform(graph, 0)));
         }
     }
     if (numbers.count != foreign->argument_count)
@@ -34,9 +39,10 @@ static Value draw_foreign(Tracer *tracer, const Call *call) {
         trace_refuse(tracer, call->place,
                      "%s cannot be called under a random condition, or in a long or random loop",
                      foreign->name);
+    Term jump = constant(0);
     ForeignCall *made = NEW(tracer->arena, ForeignCall, 1);
     *made = (ForeignCall){.foreign = foreign,
-                          .arguments = known_arguments(tracer, call, foreign),
+                          .arguments = known_arguments(tracer, call, foreign, &jump),
                           .place = user_place(tracer, call->place),
                           .address = tracer->address + hash_text(foreign->name)};
     if (tracer->rules && !tracer->rules->foreign)
@@ -47,8 +53,10 @@ static Value draw_foreign(Tracer *tracer, const Call *call) {
     ForeignOutput *outputs = NEW(tracer->arena, ForeignOutput, foreign->output_count);
     for (size_t k = 0; k < foreign->output_count; k++) {
         outputs[k] = (ForeignOutput){made, k};
-        results.array->items[k] = number_value(graph_intern(
-            tracer->graph, (Node){.kind = NODE_FOREIGN, .payload.pointer = &outputs[k]}));
+        const Term output = graph_intern(
+            tracer->graph, (Node){.kind = NODE_FOREIGN, .payload.pointer = &outputs[k]});
+        results.array->items[k] =
+            number_value(is_constant(jump) ? output : graph_hold(tracer->graph, output, jump));
     }
     results.kind = VALUE_RESULTS;
     return foreign->output_count > 1 ? results : results.array->items[0];
