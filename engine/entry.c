@@ -1,5 +1,6 @@
 #include "engine/entry.h"
 
+#include "engine/filter/filter.h"
 #include "engine/fit/fit.h"
 #include "engine/language/model.h"
 #include "engine/run/procedure.h"
@@ -12,7 +13,7 @@ static const Procedure *procedure_of(const Job *job) {
 
         // POSTERIOR
 
-        // FILTER
+    case PROCEDURE_FILTER: return &FILTER_PROCEDURE;
 
     case PROCEDURE_FIT: return &FIT_PROCEDURE;
 

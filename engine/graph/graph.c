@@ -2,6 +2,8 @@
 
 #include "engine/base/hash.h"
 
+enum { FEWEST_BUCKETS = 2048 };
+
 static Loop *add_loop(Graph *graph) {
     Loop *loop = NEW(graph->arena, Loop, 1);
     loop->parent = graph->current;
@@ -16,6 +18,18 @@ Graph *graph_create(Arena *arena) {
     graph->arena = arena;
     add_loop(graph);
     return graph;
+}
+
+void graph_clear(Graph *graph) {
+    const bool grown = graph->bucket_count > FEWEST_BUCKETS;
+    if (graph->buckets && !grown)
+        memset(graph->buckets, 0, graph->bucket_count * sizeof *graph->buckets);
+    *graph = (Graph){.arena = graph->arena,
+                     .pages = {graph->pages.items, graph->pages.count, graph->pages.capacity},
+                     .buckets = grown ? NULL : graph->buckets,
+                     .bucket_count = grown ? 0 : graph->bucket_count,
+                     .place = graph->place};
+    add_loop(graph);
 }
 
 // One check stands for every other of the same condition, whatever their messages.
@@ -43,7 +57,7 @@ static NodeId *bucket_of(const Graph *graph, const Node *node) {
 }
 
 static void grow_buckets(Graph *graph) {
-    graph->bucket_count = graph->bucket_count ? 4 * graph->bucket_count : 2048;
+    graph->bucket_count = graph->bucket_count ? 4 * graph->bucket_count : FEWEST_BUCKETS;
     graph->buckets = NEW(graph->arena, NodeId, graph->bucket_count);
     for (NodeId id = 0; id < graph->node_count; id++)
         *bucket_of(graph, graph_node(graph, id)) = id + 1;
@@ -54,7 +68,7 @@ static NodeId append(Graph *graph, const Node *node) {
         refuse(graph->arena, graph->place,
                "the model is too large: the limit is 2,000,000 operations, with arrays and loops "
                "written out");
-    if (graph->node_count % NODES_PER_PAGE == 0) {
+    if (graph->node_count == graph->pages.count * NODES_PER_PAGE) {
         Node *page = NEW(graph->arena, Node, NODES_PER_PAGE);
         PUSH(graph->arena, graph->pages, page);
     }

@@ -142,6 +142,9 @@ enum { NODES_PER_PAGE = 1024 };
 
 Graph *graph_create(Arena *arena);
 
+// Empties it, to use its memory again. The programs compiled from it stay as they are.
+void graph_clear(Graph *graph);
+
 static inline Node *graph_node(const Graph *graph, NodeId id) {
     return &graph->pages.items[id / NODES_PER_PAGE][id % NODES_PER_PAGE];
 }

@@ -28,7 +28,7 @@ static const Key JOB_KEYS[] = {
 
     {.name = "posterior"},
 
-    {.name = "filter"},
+    {"filter", .read = read_filter},
 
     {"fit", .read = read_fit},
     {0},
@@ -44,7 +44,7 @@ typedef struct {
 
 static void check_something_is_wanted(Job *job, const Node *root) {
     if (job->estimate.count || job->derive.count || job->quantiles.of.count || job->density.count ||
-        job->procedure == PROCEDURE_FIT)
+        job->procedure == PROCEDURE_FILTER || job->procedure == PROCEDURE_FIT)
         return;
     const char *swallowed = strstr(job->model.text, "estimate:");
     if (swallowed)

@@ -1,3 +1,4 @@
+#include "engine/trace/follower.h"
 #include "engine/trace/steps.h"
 
 void assign_results(Tracer *tracer, const Statement *statement, const Subscripts *first,
@@ -95,7 +96,12 @@ static void run_require(Tracer *tracer, const Statement *statement) {
                shown ? variable_value(tracer->frame, subject).number : constant(0));
 }
 
-static void weigh(Tracer *tracer, Value logs, Place place) {
+static void weigh(Tracer *tracer, Value logs, const Statement *statement) {
+    if (tracer->follower) {
+        tracer->follower->weigh(tracer, statement, logs);
+        return;
+    }
+    const Place place = statement->place;
     const Terms terms = flatten(tracer, logs, place);
     Term sum = constant(0);
     for (size_t i = 0; i < terms.count; i++)
@@ -111,8 +117,7 @@ static void run_observe(Tracer *tracer, const Statement *statement) {
     if (!is_laws(arguments[0]))
         trace_refuse(tracer, statement->value->place, "observe needs a law, but this is %s",
                      describe(tracer, arguments[0]));
-    weigh(tracer, call_on_law(tracer, "logpdf", arguments, 2, statement->value->place),
-          statement->place);
+    weigh(tracer, call_on_law(tracer, "logpdf", arguments, 2, statement->value->place), statement);
 }
 
 static void run_statement(Tracer *tracer, const Statement *statement) {
@@ -130,9 +135,7 @@ static void run_statement(Tracer *tracer, const Statement *statement) {
             names_add(tracer->arena, &tracer->warnings, statement->text);
         break;
     case STATEMENT_OBSERVE: run_observe(tracer, statement); break;
-    case STATEMENT_FACTOR:
-        weigh(tracer, evaluate(tracer, statement->value), statement->place);
-        break;
+    case STATEMENT_FACTOR: weigh(tracer, evaluate(tracer, statement->value), statement); break;
     }
 }
 
@@ -144,6 +147,8 @@ void run_block(Tracer *tracer, const Block *block) {
         const Block rest = {.items = block->items + i, .count = block->count - i};
         if (may_have_returned)
             unless_returned(tracer, (Arm){run_arm, &rest});
+        else if (tracer->follower && !tracer->frame->library)
+            tracer->follower->run(tracer, statement, run_statement);
         else
             run_statement(tracer, statement);
         tracer->depth--;

@@ -57,6 +57,7 @@ struct Tracer {
     PathRule paths;
     struct Site *site;
     const struct DrawRules *rules; // NULL for plain draws
+    struct Follower *follower;     // NULL unless a method follows the statements
 
     unsigned branch, branch_count; // 0 outside every random branch
     LIST(Write) trail;             // the old values of what the open branches have changed

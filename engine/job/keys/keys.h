@@ -46,5 +46,8 @@ void read_sensitivities(Setting setting);
 // density.c
 void read_density(Setting setting);
 
+// filter.c
+void read_filter(Setting setting);
+
 // quantiles.c
 extern const Key QUANTILE_KEYS[];

@@ -1,0 +1,114 @@
+// Takes a filter's particles through one stage.
+#include "engine/base/hash.h"
+#include "engine/filter/stages.h"
+
+#include <inttypes.h>
+
+typedef struct {
+    Cloud *cloud;
+    const Stage *stage;
+    bool reports;
+} Advance;
+
+bool run_block_of_stage(const Cloud *cloud, Worker *worker, size_t block, uint64_t round) {
+    const Walk *walk = &cloud->walk;
+    const Batch batch = {.key = cloud->script->job->seed,
+                         .first = block * BLOCK,
+                         .count = block_size(cloud, block),
+                         .settings = walk->settings,
+                         .address = walk_address(walk) +
+                                    hash_pair(hash_mix(~(uint64_t)cloud->number), round)};
+    if (worker_run(worker, walk_stage(walk)->program, 2 * walk->at.stage, batch))
+        return true;
+    error_add(&worker->error, "A particle of filter %zu failed so, after %" PRIu64 " steps.",
+              cloud->number + 1, walk->at.steps);
+    return false;
+}
+
+static bool sum_up_block(void *context, Worker *worker, size_t block) {
+    const Advance *a = context;
+    if (!weigh_block(a->cloud, worker, block, NULL))
+        return false;
+    if (a->reports)
+        sum_block(a->cloud, worker, block);
+    return true;
+}
+
+static bool advance_block(void *context, Worker *worker, size_t block) {
+    const Advance *a = context;
+    Cloud *cloud = a->cloud;
+    const Stage *stage = a->stage;
+    const size_t first = block * BLOCK;
+    const size_t bytes = block_size(cloud, block) * sizeof(double);
+    for (size_t k = 0; k < stage->reads.count; k++)
+        memcpy(worker->inputs + k * ROW, cloud->sources[k] + first, bytes);
+    if (stage->program && !run_block_of_stage(cloud, worker, block, 0))
+        return false;
+    for (size_t k = 0; k < stage->writes.count; k++)
+        memcpy(cloud->columns[stage->writes.items[k]] + first, worker->outputs + k * ROW, bytes);
+    if (!stage->weighs && !a->reports)
+        return true;
+    double *logs = stage->weighs ? worker->outputs + (stage->output_count - 1) * ROW : NULL;
+    if (!weigh_block(cloud, worker, block, logs))
+        return false;
+    if (a->reports)
+        sum_block(cloud, worker, block);
+    return true;
+}
+
+// A column may be written over one that the stage reads, as each block is read first.
+static bool move_particles(Advance *a, Gang gang) {
+    Cloud *cloud = a->cloud;
+    const Stage *stage = a->stage;
+    for (size_t k = 0; k < stage->reads.count; k++)
+        cloud->sources[k] = cloud->columns[stage->reads.items[k]];
+    for (size_t k = 0; k < stage->frees.count; k++)
+        cloud_release(cloud, stage->frees.items[k]);
+    for (size_t k = 0; k < stage->writes.count; k++)
+        cloud_hold(cloud, stage->writes.items[k]);
+    return gang_run(gang, cloud->block_count, advance_block, a);
+}
+
+// Resampling adds noise, and gains nothing until the particles draw again.
+static bool calls_for_resampling(const Cloud *cloud, const Stage *stage) {
+    const FilterRequest *request = cloud->script->request;
+    return stage->draws && !cloud->weighing.equal &&
+           cloud->weighing.size < request->resample_below * (double)cloud->particles;
+}
+
+static void note_size(Cloud *cloud, double size) {
+    if (size >= cloud->record[RECORD_LEAST_SIZE])
+        return;
+    cloud->record[RECORD_LEAST_SIZE] = size;
+    cloud->record[RECORD_LEAST_STEP] = (double)cloud->walk.at.steps + 1;
+}
+
+static bool run_stage(Cloud *cloud, Gang gang) {
+    const Stage *stage = walk_stage(&cloud->walk);
+    Advance a = {cloud, stage, stage->ends_model || walk_ends_step(&cloud->walk)};
+    double size = INFINITY;
+    if (cloud->script->request->method == FILTER_REJECTION && stage->draws && stage->weighs) {
+        if (!propose_until_accepted(cloud, gang, &size) ||
+            !gang_run(gang, cloud->block_count, sum_up_block, &a))
+            return false;
+    } else {
+        if (calls_for_resampling(cloud, stage))
+            resample(cloud, gang);
+        if (!move_particles(&a, gang))
+            return false;
+    }
+    cloud->weighing.equal &= !stage->weighs;
+    if ((stage->weighs || a.reports) && !total_weights(cloud, &cloud->weighing))
+        return fail_for_zero_weight(cloud, gang.workers);
+    note_size(cloud, fmin(size, cloud->weighing.size));
+    if (a.reports && !summarise(cloud, gang))
+        return false;
+    for (size_t k = stage->lasting; k < stage->writes.count; k++)
+        cloud_release(cloud, stage->writes.items[k]);
+    return true;
+}
+
+bool cloud_advance(Cloud *cloud, Gang gang) {
+    return walk_begin_stage(&cloud->walk, gang.workers) && run_stage(cloud, gang) &&
+           walk_end_stage(&cloud->walk, gang.workers);
+}

@@ -1,0 +1,6 @@
+// Particle filters: the key `filter`.
+#pragma once
+
+#include "engine/run/procedure.h"
+
+extern const Procedure FILTER_PROCEDURE;

@@ -1,0 +1,92 @@
+// The weights of a filter's particles, kept as logarithms and summed block by block.
+#include "engine/filter/stages.h"
+#include "kernels/scalar_math.h"
+
+#include <inttypes.h>
+
+bool find_top(const Cloud *cloud, Worker *worker, double *logs, const double *before, size_t count,
+              double *top) {
+    const Extent extent = worker->kernels->extent(logs, count);
+    *top = extent.max;
+    if (extent.finite)
+        return true;
+    *top = -INFINITY;
+    for (size_t i = 0; i < count; i++) {
+        if (!(logs[i] < INFINITY) && before && before[i] == -INFINITY)
+            logs[i] = -INFINITY;
+        if (!(logs[i] < INFINITY))
+            return error_set(&worker->error, STATUS_FAILED, walk_stage(&cloud->walk)->place,
+                             "at step %" PRIu64 ", this gives a particle a weight that is %s",
+                             cloud->walk.at.steps + 1, isnan(logs[i]) ? "NaN" : "infinite");
+        *top = logs[i] > *top ? logs[i] : *top;
+    }
+    return true;
+}
+
+void scale_weights(Worker *worker, const double *logs, double top, size_t count) {
+    const double shift = top > -INFINITY ? -top : 0;
+    worker->kernels->operation[OP_EXP_ADD](worker->weights, (const double *[]){logs, &shift}, 2,
+                                           count);
+}
+
+BlockWeights sum_weights(const Worker *worker, double top, size_t count) {
+    double sums[4];
+    worker->kernels->sum_powers((Deviations){worker->weights, 1, 0}, count, sums);
+    return (BlockWeights){top, sums[0], sums[1]};
+}
+
+void block_weights(const Cloud *cloud, Worker *worker, size_t block) {
+    const size_t count = block_size(cloud, block);
+    if (!cloud->weighing.equal)
+        scale_weights(worker, cloud->log_weights + block * BLOCK, cloud->blocks[block].top, count);
+    for (size_t i = 0; cloud->weighing.equal && i < count; i++)
+        worker->weights[i] = 1;
+}
+
+bool weigh_block(Cloud *cloud, Worker *worker, size_t block, double *logs) {
+    const size_t count = block_size(cloud, block);
+    double *kept = cloud->log_weights + block * BLOCK;
+    const double *before = cloud->weighing.equal ? NULL : kept;
+    double top = 0;
+    if (logs && before)
+        worker->kernels->operation[OP_ADD](logs, (const double *[]){logs, before}, 0, count);
+    if ((logs || before) && !find_top(cloud, worker, logs ? logs : kept, before, count, &top))
+        return false;
+    if (logs)
+        memcpy(kept, logs, count * sizeof *logs);
+    if (logs || before)
+        scale_weights(worker, logs ? logs : kept, top, count);
+    else
+        block_weights(cloud, worker, block);
+    cloud->blocks[block] = sum_weights(worker, top, count);
+    return true;
+}
+
+bool total_weights(Cloud *cloud, Weighing *weighing) {
+    const BlockWeights *blocks = cloud->blocks;
+    double top = -INFINITY;
+    for (size_t b = 0; b < cloud->block_count; b++)
+        top = fmax(top, blocks[b].top);
+    if (top == -INFINITY)
+        return false;
+    double sum = 0;
+    double squares = 0;
+    for (size_t b = 0; b < cloud->block_count; b++) {
+        const double scale = scalar_exp(blocks[b].top - top);
+        sum += cloud->shares[b] = scale * blocks[b].sum;
+        squares += scale * scale * blocks[b].squares;
+    }
+    for (size_t b = 0; b < cloud->block_count; b++)
+        cloud->shares[b] /= sum;
+    weighing->log_mean = top + scalar_log(sum / (double)cloud->particles);
+    weighing->size = sum * sum / squares;
+    return true;
+}
+
+bool fail_for_zero_weight(const Cloud *cloud, Worker *worker) {
+    return error_set(&worker->error, STATUS_FAILED, walk_stage(&cloud->walk)->place,
+                     "the total weight is zero at step %" PRIu64
+                     ": none of the %zu particles of filter %zu could have given this observation; "
+                     "check the data there, give the law heavier tails, or use more particles",
+                     cloud->walk.at.steps + 1, cloud->particles, cloud->number + 1);
+}
