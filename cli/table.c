@@ -19,6 +19,10 @@ static double precision_of(const double fields[FIELD_COUNT], Field field) {
     const double error = fields[FIELD_STDERR];
     if (field == FIELD_VALUE || field == FIELD_STDERR)
         return error;
+    if (field >= FIELD_SD && field <= FIELD_CREDIBLE_HIGH)
+        return fields[FIELD_SD] / 10;
+    if (field == FIELD_RHAT)
+        return fields[field] / 100;
     if (field == FIELD_AT)
         return NAN;
     if (field == FIELD_LOG10)

@@ -3,6 +3,7 @@
 #include "engine/filter/filter.h"
 #include "engine/fit/fit.h"
 #include "engine/language/model.h"
+#include "engine/posterior/procedure.h"
 #include "engine/run/procedure.h"
 
 #include <stdlib.h>
@@ -11,7 +12,7 @@ static const Procedure *procedure_of(const Job *job) {
     switch (job->procedure) {
         // BOOTSTRAP
 
-        // POSTERIOR
+    case PROCEDURE_POSTERIOR: return &POSTERIOR_PROCEDURE;
 
     case PROCEDURE_FILTER: return &FILTER_PROCEDURE;
 

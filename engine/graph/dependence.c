@@ -153,19 +153,28 @@ static void visit(Search *search, Term term) {
     PUSH(search->graph->arena, search->pending, term_node(term));
 }
 
-static void visit_sources(Search *search, const Node *node) {
+unsigned node_sources(const Node *node, Term sources[MAX_OPERANDS]) {
     const Carry *carry = node->payload.pointer;
+    unsigned count = 0;
     if (node->kind == NODE_CARRY) {
-        visit(search, carry->initial);
-        visit(search, carry->next);
+        sources[count++] = carry->initial;
+        sources[count++] = carry->next;
     } else if (node->kind == NODE_RESULT) {
-        visit(search, carry->current);
-        visit(search, carry->loop->entry);
-        visit(search, carry->loop->again);
+        sources[count++] = carry->current;
+        sources[count++] = carry->loop->entry;
+        sources[count++] = carry->loop->again;
     } else {
         for (unsigned k = node->kind == NODE_HELD; k < node->operand_count; k++)
-            visit(search, node->operands[k]);
+            sources[count++] = node->operands[k];
     }
+    return count;
+}
+
+static void visit_sources(Search *search, const Node *node) {
+    Term sources[MAX_OPERANDS];
+    const unsigned count = node_sources(node, sources);
+    for (unsigned k = 0; k < count; k++)
+        visit(search, sources[k]);
 }
 
 NodeIdList find_cone(const Graph *graph, const Jacobian *jacobian) {

@@ -10,6 +10,9 @@ typedef struct {
     uint64_t moves, jumps;
 } Reach;
 
+// What a node's value comes from, round a loop too. Gives their number.
+unsigned node_sources(const Node *node, Term sources[MAX_OPERANDS]);
+
 // The nodes that the outputs come from, back to the inputs but without them, oldest first.
 NodeIdList find_cone(const Graph *graph, const Jacobian *jacobian);
 

@@ -26,7 +26,7 @@ static const Key JOB_KEYS[] = {
     {"density", .read = read_density},
     {.name = "bootstrap"},
 
-    {.name = "posterior"},
+    {"posterior", .read = read_posterior},
 
     {"filter", .read = read_filter},
 

@@ -14,7 +14,12 @@
     ROW(BIAS, "bias")                                                                              \
     ROW(LOG10, "log10")                                                                            \
     ROW(REL_STDERR, "rel_stderr")                                                                  \
+    ROW(SD, "sd")                                                                                  \
+    ROW(CREDIBLE_LOW, "credible_low")                                                              \
+    ROW(MEDIAN, "median")                                                                          \
+    ROW(CREDIBLE_HIGH, "credible_high")                                                            \
     ROW(ESS, "ess")                                                                                \
+    ROW(RHAT, "rhat")                                                                              \
     ROW(MAX_SHARE, "max_share")                                                                    \
     ROW(AT, "at")                                                                                  \
     ROW(VARIANCE_RATIO, "variance_ratio")

@@ -40,7 +40,7 @@ static double allowance(double most, double limit, size_t spent) {
 static bool within_budget(const Tracer *tracer, const Looping *loop) {
     const double done = (double)loop->turns.first_turn;
     // Sizes that change from turn to turn, as in a[1:i] or a growing array, need a known counter.
-    if (done == 0 || loop->sizes[0] != loop->sizes[1])
+    if (done == 0 || loop->sizes[0] != loop->sizes[1] || (tracer->unrolls && is_counted(loop)))
         return true;
     const bool counted = is_counted(loop);
     const double left = counted ? term_value(loop->last) - term_value(loop->counter) + 1 : 0;

@@ -68,6 +68,7 @@ struct Tracer {
     unsigned depth;
     uint64_t max_turns;
     bool recording;     // for a replay
+    bool unrolls;       // every `for` of known length, whatever it costs
     bool lenient;       // a check that fails at run time only takes TALLY_OF_FAULTS from 0
     Tracking *tracking; // NULL in a plain trace
     Names warnings;

@@ -26,6 +26,9 @@ void choose_procedure(Job *job, const Node *root, const Key *keys);
 // fit.c
 void read_fit(Setting setting);
 
+// posterior.c
+void read_posterior(Setting setting);
+
 // sampling.c
 extern const Key SAMPLING_KEYS[];
 

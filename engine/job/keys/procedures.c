@@ -16,7 +16,7 @@ static const char *const *const COMMON =
 static const Company COMPANIES[] = {
     [PROCEDURE_BOOTSTRAP] = {"bootstrap", KEYS("replications")},
 
-    [PROCEDURE_POSTERIOR] = {"posterior", KEYS("quantiles")},
+    [PROCEDURE_POSTERIOR] = {"posterior", KEYS("quantiles", "derive")},
 
     [PROCEDURE_FILTER] = {"filter", KEYS("quantiles")},
 
