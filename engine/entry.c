@@ -1,5 +1,6 @@
 #include "engine/entry.h"
 
+#include "engine/bootstrap/bootstrap.h"
 #include "engine/filter/filter.h"
 #include "engine/fit/fit.h"
 #include "engine/language/model.h"
@@ -10,7 +11,8 @@
 
 static const Procedure *procedure_of(const Job *job) {
     switch (job->procedure) {
-        // BOOTSTRAP
+    case PROCEDURE_BOOTSTRAP:
+        return &BOOTSTRAP_PROCEDURE;
 
     case PROCEDURE_POSTERIOR: return &POSTERIOR_PROCEDURE;
 

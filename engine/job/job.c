@@ -24,7 +24,7 @@ static const Key JOB_KEYS[] = {
     {"quantiles", .keys = QUANTILE_KEYS},
     {"sensitivities", .read = read_sensitivities},
     {"density", .read = read_density},
-    {.name = "bootstrap"},
+    {"bootstrap", .read = read_bootstrap},
 
     {"posterior", .read = read_posterior},
 

@@ -11,9 +11,12 @@ typedef struct {
     const Job *job;
     uint64_t replication, unit;
     const Program *program;
+} Replay;
+
+typedef struct {
     ReplayListener *listen;
     void *context;
-} Replay;
+} Audience;
 
 static void record_end(Study *study, const Path *path) {
     const Names *names = &path->variables->definition->variables;
@@ -61,22 +64,24 @@ static void tell(void *context, const void *told, const double numbers[3]) {
     static const ReplayKind kinds[] = {[RECORD_DRAW] = REPLAY_DRAW,
                                        [RECORD_ASSIGNMENT] = REPLAY_ASSIGNMENT,
                                        [RECORD_FINAL] = REPLAY_FINAL};
-    const Replay *replay = context;
+    const Audience *audience = context;
     const Record *record = told;
     char label[512];
     fill_label(record, numbers + 1, label, sizeof label);
-    replay->listen(replay->context,
-                   &(ReplayEvent){kinds[record->kind], label, record->place, numbers[0]});
+    audience->listen(audience->context,
+                     &(ReplayEvent){kinds[record->kind], label, record->place, numbers[0]});
 }
 
-static bool run_alone(Replay *replay, const Kernels *kernels, Error *error) {
-    Machine *machine = machine_create(replay->program, kernels);
+bool replay_program(const Program *program, const Kernels *kernels, Batch batch,
+                    ReplayListener *listen, void *context, Error *error) {
+    Machine *machine = machine_create(program, kernels);
     if (!machine)
         return error_set(error, STATUS_FAILED, NOWHERE, "out of memory");
-    machine_listen(machine, tell, replay);
+    Audience audience = {listen, context};
+    machine_listen(machine, tell, &audience);
     double unused = 0;
-    const Batch batch = {
-        .key = replay->job->seed, .first = replay->unit, .count = 1, .outputs = &unused};
+    batch.count = 1;
+    batch.outputs = &unused;
     const bool finished = machine_run(machine, &batch, error) == 1;
     machine_free(machine);
     return finished;
@@ -84,9 +89,11 @@ static bool run_alone(Replay *replay, const Kernels *kernels, Error *error) {
 
 bool replay(const Job *job, const Kernels *kernels, uint64_t replication, ReplayListener *listen,
             void *context, Error *error) {
-    Replay state = {.job = job, .replication = replication, .listen = listen, .context = context};
-    const bool finished = arena_guard(&state.arena, error, compile_with_records, &state) &&
-                          run_alone(&state, kernels, error);
+    Replay state = {.job = job, .replication = replication};
+    const bool finished =
+        arena_guard(&state.arena, error, compile_with_records, &state) &&
+        replay_program(state.program, kernels, (Batch){.key = job->seed, .first = state.unit},
+                       listen, context, error);
     arena_free(&state.arena);
     return finished;
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "engine/job/job.h"
-#include "kernels/kernels.h"
+#include "engine/tile/machine.h"
 
 typedef enum {
     REPLAY_DRAW,       // in the order of the model's text, each time it runs
@@ -25,3 +25,7 @@ typedef void ReplayListener(void *context, const ReplayEvent *event);
 // refused or the replication fails; the events up to the failure are still told.
 bool replay(const Job *job, const Kernels *kernels, uint64_t replication, ReplayListener *listen,
             void *context, Error *error);
+
+// The same for a program that was traced with records, on the batch's first replication.
+bool replay_program(const Program *program, const Kernels *kernels, Batch batch,
+                    ReplayListener *listen, void *context, Error *error);

@@ -12,6 +12,9 @@
     ROW(LOW, "low")                                                                                \
     ROW(HIGH, "high")                                                                              \
     ROW(BIAS, "bias")                                                                              \
+    ROW(BIAS_ERROR, "bias_error")                                                                  \
+    ROW(STDERR_ERROR, "stderr_error")                                                              \
+    ROW(LIMIT_ERROR, "limit_error")                                                                \
     ROW(LOG10, "log10")                                                                            \
     ROW(REL_STDERR, "rel_stderr")                                                                  \
     ROW(SD, "sd")                                                                                  \

@@ -15,6 +15,7 @@ typedef enum {
     PURPOSE_ALLOCATION,
     PURPOSE_SLOPES,
     PURPOSE_DENSITY,
+    PURPOSE_NULL = 16, // a bootstrap test's resamples
     PURPOSE_STEPS = 32,
     PURPOSE_SEARCH = 64, // and those above it, up to 2047
 } Purpose;

@@ -154,7 +154,7 @@ static void quote_path(const char *name, char *out) {
     stpcpy(out, quote);
 }
 
-static void point_to_replay(const Job *job, uint64_t replication, Error *error) {
+void point_to_replay(const Job *job, uint64_t replication, Error *error) {
     enum { LONGEST_NAME = 400 };
     char path[4 * LONGEST_NAME + 5] = "JOB";
     if (strlen(job->source->name) <= LONGEST_NAME)

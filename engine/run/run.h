@@ -42,6 +42,9 @@ int run_threads(const RunOptions *options, const Executor *executor);
 // Every rank calls it, and gets the same estimates or the same error.
 Result *run_plan(const Plan *plan, const RunOptions *options, Error *error);
 
+// Adds how to follow the replication that failed, which counts from 0 here.
+void point_to_replay(const Job *job, uint64_t replication, Error *error);
+
 // As replay(), after the pilots that the job needs, which this process runs alone.
 bool run_replay(const Job *job, const Kernels *kernels, uint64_t replication,
                 ReplayListener *listen, void *context, Error *error);

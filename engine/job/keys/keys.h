@@ -46,6 +46,9 @@ size_t parameter_number(Setting setting, const Snippet *name); // its number amo
 // sensitivities.c
 void read_sensitivities(Setting setting);
 
+// bootstrap.c
+void read_bootstrap(Setting setting);
+
 // density.c
 void read_density(Setting setting);
 
