@@ -27,8 +27,10 @@ static double precision_of(const double fields[FIELD_COUNT], Field field) {
         return NAN;
     if (field == FIELD_LOG10)
         return fields[FIELD_REL_STDERR] / 2.3;
+    if (field == FIELD_BIAS && fields[FIELD_BIAS_ERROR] > 0)
+        return fields[FIELD_BIAS_ERROR];
     if (field != FIELD_LOW && field != FIELD_HIGH)
-        return fields[field]; // a diagnostic: two digits tell it
+        return fabs(fields[field]); // a diagnostic: two digits tell it
     // An exact interval has a width even where the standard error is 0.
     return error > 0 ? error : (fields[FIELD_HIGH] - fields[FIELD_LOW]) / 4;
 }

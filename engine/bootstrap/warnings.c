@@ -67,7 +67,7 @@ static bool has_rough_limits(const Evidence *e) {
         const BootstrapInterval *interval = &e->inference->intervals[i];
         rough |= interval->thin || interval->error > 0.05 * (interval->high - interval->low);
     }
-    return rough;
+    return rough && !is_extreme(e);
 }
 
 static bool has_rough_stderr(const Evidence *e) {
