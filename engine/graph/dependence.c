@@ -128,6 +128,9 @@ static Reach reach_of_node(const Graph *graph, const Reach *reaches, NodeId id) 
     case NODE_OPERATION: return reach_of_operation(graph, reaches, id);
     case NODE_IMPORT: return of[0];
     case NODE_HELD: return of[1];
+    case NODE_SORT: // the keys are the values, or those of which the values are derivatives
+        return same_term(node->operands[0], node->operands[1]) ? of[0] : join(of[0], step(of[1]));
+    case NODE_ROW_UNIFORM:
     case NODE_LOOK_UP: return step(of[0]);
     case NODE_LOAD: return join(of[0], step(of[1]));
     case NODE_STORE: return join(join(of[0], of[2]), step(join(of[1], of[3])));

@@ -81,9 +81,13 @@ static Term tangent_of(const Sweep *sweep, NodeId id) {
         return graph_store(graph, tangent_array(sweep, node->operands[0]),
                            graph_operand(graph, node, 1), tangent(sweep, node->operands[2]),
                            graph_operand(graph, node, 3));
+    case NODE_SORT:
+        return graph_sort(graph, tangent_array(sweep, node->operands[0]),
+                          graph_operand(graph, node, 1));
     case NODE_CARRY:
         sweep->carried[id] =
             graph_add_carry(graph, carry->loop, tangent_of_state(sweep, node, carry->initial));
+        sweep->carried[id]->in_blocks = carry->in_blocks;
         return sweep->carried[id]->current;
     case NODE_RESULT: {
         Carry *twin = sweep->carried[term_node(carry->current)];

@@ -96,6 +96,7 @@ Term graph_import(Graph *graph, Term term, Loop *loop) {
                                          .operand_count = 1,
                                          .tracked = node->tracked,
                                          .cells = node->cells,
+                                         .stage = node->stage,
                                          .loop = loop,
                                          .operands = {graph_import(graph, term, loop->parent)}});
 }
@@ -106,7 +107,9 @@ Term graph_intern(Graph *graph, Node node) {
     for (unsigned k = 0; k < node.operand_count; k++) {
         if (is_constant(node.operands[k]))
             continue;
-        Loop *loop = graph_node(graph, term_node(node.operands[k]))->loop;
+        const Node *operand = graph_node(graph, term_node(node.operands[k]));
+        Loop *loop = operand->loop;
+        node.stage = operand->stage > node.stage ? operand->stage : node.stage;
         node.tracked |= graph_tracks(graph, node.operands[k]) && (node.kind != NODE_HELD || k == 1);
         if (loop->depth > node.loop->depth)
             node.loop = loop;
@@ -172,7 +175,25 @@ Term graph_setting(Graph *graph, size_t which) {
     return graph_intern(graph, (Node){.kind = NODE_SETTING, .payload.number = which});
 }
 
+static Term row_uniform(Graph *graph, uint64_t address, Loop *loop, const Term draw[4]) {
+    Node node = {
+        .kind = NODE_ROW_UNIFORM, .operand_count = 4, .loop = loop, .payload.number = address};
+    memcpy(node.operands, draw, sizeof node.operands);
+    return graph_intern(graph, node);
+}
+
+Term graph_row_uniform(Graph *graph, uint64_t address, Term row) {
+    return row_uniform(graph, address, NULL, (Term[4]){row});
+}
+
 Term graph_uniform(Graph *graph, uint64_t address) {
+    const Loop *pattern = enclosing_pattern(graph->current);
+    if (pattern)
+        return row_uniform(graph, address, graph->current,
+                           (Term[4]){pattern->counter->current,
+                                     constant((double)pattern->turns.nesting),
+                                     constant(pattern->depth - 1),
+                                     constant(graph->current->depth - pattern->depth)});
     return graph_intern(
         graph, (Node){.kind = NODE_UNIFORM, .loop = graph->current, .payload.number = address});
 }
@@ -206,12 +227,23 @@ Term graph_load(Graph *graph, Term array, Term index) {
                                       .operands = {array, index}});
 }
 
+// What changes an array in place waits for its earlier readers, and so may be of any stage.
 Term graph_store(Graph *graph, Term array, Term index, Term value, Term mask) {
     return graph_intern(graph, (Node){.kind = NODE_STORE,
                                       .operand_count = 4,
                                       .cells = cells_of(graph, array),
+                                      .stage = graph->stage,
                                       .payload.number = cells_of(graph, array),
                                       .operands = {array, index, value, mask}});
+}
+
+Term graph_sort(Graph *graph, Term values, Term keys) {
+    return graph_intern(graph, (Node){.kind = NODE_SORT,
+                                      .operand_count = 2,
+                                      .cells = cells_of(graph, values),
+                                      .stage = graph->stage,
+                                      .payload.number = cells_of(graph, values),
+                                      .operands = {values, keys}});
 }
 
 static NodeId add_effect(Graph *graph, Node node) {
@@ -290,7 +322,10 @@ void graph_close_loop(Graph *graph, Term again) {
     for (size_t i = 0; i < loop->carries.count; i++) // imports come before the loop's own node
         graph_import(graph, loop->carries.items[i]->next, loop);
     graph->current = loop->parent;
-    loop->node = add_effect(graph, (Node){.kind = NODE_LOOP, .payload.pointer = loop});
+    const uint32_t stage = loop->kind == LOOP_OVER_ROWS ? loop->stage + 1 : graph->stage;
+    graph->stage = stage > graph->stage ? stage : graph->stage;
+    loop->node =
+        add_effect(graph, (Node){.kind = NODE_LOOP, .stage = stage, .payload.pointer = loop});
     for (size_t i = 0; i < loop->carries.count; i++)
         graph_finish_carry(graph, loop->carries.items[i], loop->carries.items[i]->next);
 }

@@ -20,8 +20,10 @@ typedef enum {
     NODE_HELD,      // (value, guide): the value, with the guide's derivative
     NODE_UNIFORM,   // payload: its address, less the part that enclosing loops add
     NODE_NORMAL,    // the inverse normal of such a uniform
+    NODE_ROW_UNIFORM, // (row, and three constants: see ROW_DRAW_ROW); payload: its address
     // These occur outside every loop.
     NODE_FOREIGN, // an output of a compiled simulator; payload: a ForeignOutput
+    NODE_SLICE,   // replication r takes entry r of a table, from 0; payload: the Table
     NODE_POINT,   // a coordinate of a Sobol or Latin point; payload: a Point
     NODE_CYCLE,   // the replications take a table's entries in turn; payload: a Cycle
     NODE_LOOK_UP, // (index); payload: a Table
@@ -30,6 +32,7 @@ typedef enum {
     NODE_BLANK, // all zeros
     NODE_LOAD,  // (array, index)
     NODE_STORE, // (array, index, value, mask): the array, changed where the mask is true
+    NODE_SORT,  // (values, keys): the values in the rising order of the keys; all NaN if one is
     // Loops. The payload is the Loop, or the Carry.
     NODE_IMPORT, // (a node of the loop's parent), as the loop sees it
     NODE_CARRY,  // a variable at the start of a turn
@@ -58,6 +61,7 @@ typedef struct {
     bool negligible : 1; // it is a step that makes no jump worth a derivative's notice
     uint32_t cells;      // the size of an array in memory, and 0 for a number
     uint32_t mark;       // scratch: its place in some list, to be believed only if the list agrees
+    uint32_t stage;      // it waits for no loop over rows of this stage, or a later one
     Loop *loop;
     Payload payload;
     double value;
@@ -98,9 +102,18 @@ typedef struct {
     int kind;             // for the listener
 } Record;
 
+// The operands of a NODE_ROW_UNIFORM. Its address takes in the row, as a turn at this nesting, and
+// the turns of the loops down to the depth of `home` and of the `inner` nearest ones. The loops in
+// between only read the row, and must not change its draws.
+enum { ROW_DRAW_ROW, ROW_DRAW_NESTING, ROW_DRAW_HOME, ROW_DRAW_INNER };
+
+// A long sum is added up in blocks of so many turns, which keeps its rounding errors small.
+enum { SUM_BLOCK = 1024 };
+
 typedef struct {
     Term initial, current, next, result;
     Loop *loop;
+    bool in_blocks; // it only adds, and its loop is over rows
 } Carry;
 
 // How a loop counts its turns.
@@ -110,6 +123,12 @@ typedef struct {
     uint64_t first_turn; // how many turns were unrolled before it
     uint64_t max_turns;
 } Turns;
+
+typedef enum {
+    LOOP_PLAIN,
+    LOOP_PATTERN,   // never runs: see engine/graph/pattern.h
+    LOOP_OVER_ROWS, // reduces rows, and takes on further reductions after it has closed
+} LoopKind;
 
 // The lanes with a true `entry` run the body, and repeat it while `again` is true.
 struct Loop {
@@ -121,6 +140,13 @@ struct Loop {
     NodeId node;
     LIST(Carry *) carries;
     LIST(NodeId) effects; // checks, records, outputs and inner loops, in order
+    LoopKind kind;
+    // If every lane that enters runs `count` turns, the counter takes whole values from `first` on.
+    Carry *counter; // or NULL
+    double first;
+    size_t count;
+    uint32_t stage;            // of a loop over rows: the latest that it may import
+    struct RowLoops *row_loops; // what pattern.c remembers of it
 };
 
 typedef struct {
@@ -135,6 +161,7 @@ typedef struct {
     size_t work;         // operations asked for and not folded, whether new or not
     Place place;         // to blame if the graph grows too large
     bool optional;       // what is built now has no effects, and runs only if its values are used
+    uint32_t stage;      // the latest of any node
     unsigned negligible; // above 0 while the steps that are built are so
 } Graph;
 
@@ -169,12 +196,14 @@ Term graph_parameter(Graph *graph, double value);
 Term graph_hold(Graph *graph, Term value, Term guide);
 Term graph_input(Graph *graph, size_t which);
 Term graph_setting(Graph *graph, size_t which);
-Term graph_uniform(Graph *graph, uint64_t address);
+Term graph_uniform(Graph *graph, uint64_t address); // within a pattern, one for each row
+Term graph_row_uniform(Graph *graph, uint64_t address, Term row); // whatever loops enclose it
 Term graph_look_up(Graph *graph, const Table *table, Term index);
 Term graph_row(Graph *graph, size_t which, Term position);
 Term graph_blank(Graph *graph, size_t size);
 Term graph_load(Graph *graph, Term array, Term index);
 Term graph_store(Graph *graph, Term array, Term index, Term value, Term mask);
+Term graph_sort(Graph *graph, Term values, Term keys);
 
 // Fails the replications whose mask is true and whose condition is 0 or NaN.
 void graph_check(Graph *graph, Check check, Term mask, Term condition, Term shown);
@@ -185,6 +214,16 @@ size_t graph_output(Graph *graph, Term value);
 void graph_open_loop(Graph *graph, Term entry, Turns turns);
 Carry *graph_carry(Graph *graph, Term initial);
 void graph_close_loop(Graph *graph, Term again);
+
+// A loop that all lanes run `count` times, at least once. Close it with graph_close_counted.
+Loop *graph_open_counted(Graph *graph, size_t count, LoopKind kind);
+void graph_close_counted(Graph *graph);
+
+// The counted loop whose counter, plus a whole constant, is the term; or NULL.
+const Loop *graph_counter_of(const Graph *graph, Term term, double *offset);
+
+bool loop_encloses(const Loop *outer, const Loop *inner); // or is it
+Loop *enclosing_pattern(Loop *loop);                      // or itself; NULL if there is none
 
 // A carry may also be added to a loop that is closed. Finishing it gives it its result.
 Carry *graph_add_carry(Graph *graph, Loop *loop, Term initial);

@@ -20,7 +20,8 @@ static Term plain_equal(Graph *graph, const Term *plain, NodeId id) {
         return graph_apply(graph, node.operation, node.operands);
     if (node.kind == NODE_LOOK_UP)
         return graph_look_up(graph, node.payload.pointer, node.operands[0]);
-    node.loop = NULL;
+    if (node.kind != NODE_ROW_UNIFORM)
+        node.loop = NULL;
     return graph_intern(graph, node);
 }
 

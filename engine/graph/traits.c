@@ -44,6 +44,7 @@ static Traits node_traits(const Graph *graph, NodeId id, const Traits *traits) {
     case NODE_CARRY:
     case NODE_RESULT: return carry_traits(node->payload.pointer, traits);
     case NODE_IMPORT:
+    case NODE_SORT:
     case NODE_BLANK: return operands;
     case NODE_LOAD:
         return (Traits){operands.fixed, term_traits(traits, node->operands[0]).indicator};

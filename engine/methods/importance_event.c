@@ -13,7 +13,8 @@ static bool is_continuous(const Graph *graph, Term term, unsigned *budget) {
         for (unsigned k = 0; graph_match(graph, term, PLAIN[i]) && k < node->operand_count; k++)
             if (is_continuous(graph, graph_operand(graph, node, k), budget))
                 return true;
-    return node->kind == NODE_UNIFORM || node->kind == NODE_NORMAL;
+    return node->kind == NODE_UNIFORM || node->kind == NODE_NORMAL ||
+           node->kind == NODE_ROW_UNIFORM;
 }
 
 Term event_of(Study *study, const Snippet *event, const Path *path) {

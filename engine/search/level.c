@@ -210,7 +210,9 @@ static Loop *loop_of(const Levels *levels, Claim claim) {
                    ? stopping_loop(graph, truth_of(graph, claim))
                    : NULL;
     const Node *node = is_constant(claim.a) ? NULL : graph_node(graph, term_node(claim.a));
-    return node && node->kind == NODE_RESULT ? ((const Carry *)node->payload.pointer)->loop : NULL;
+    Loop *loop =
+        node && node->kind == NODE_RESULT ? ((const Carry *)node->payload.pointer)->loop : NULL;
+    return loop && loop->kind == LOOP_PLAIN ? loop : NULL;
 }
 
 static Term closest_approach(Levels *levels, Loop *loop, Claim claim, unsigned depth) {

@@ -52,7 +52,8 @@ Cuts cut_loops(Graph *graph, uint64_t turns) {
     Cuts cuts = {0};
     for (size_t i = 1; i < graph->loops.count; i++) {
         Loop *loop = graph->loops.items[i];
-        if (loop->turns.max_turns == SURE_TO_END || term_value(loop->again) == 0)
+        if (loop->turns.max_turns == SURE_TO_END || term_value(loop->again) == 0 ||
+            enclosing_pattern(loop))
             continue;
         loop->turns.max_turns = SURE_TO_END - 1;
         Carry *done = add_carry(graph, loop, constant(0));
