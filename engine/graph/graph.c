@@ -200,8 +200,7 @@ Term graph_uniform(Graph *graph, uint64_t address) {
 
 Term graph_look_up(Graph *graph, const Table *table, Term index) {
     if (is_constant(index))
-        return constant(
-            table->values[(size_t)fmin(fmax(term_value(index), 1), (double)table->size) - 1]);
+        return constant(table_entry(table, term_value(index)));
     return graph_intern(graph, (Node){.kind = NODE_LOOK_UP,
                                       .operand_count = 1,
                                       .payload.pointer = table,

@@ -73,6 +73,12 @@ typedef struct {
     const double *values;
 } Table;
 
+// Counts from 1. The index is first brought into range, and a NaN to 1.
+static inline double table_entry(const Table *table, double index) {
+    const double size = (double)table->size;
+    return table->values[index >= 1 ? (size_t)(int64_t)(index < size ? index : size) - 1 : 0];
+}
+
 // After so many rounds of one replication to an entry, each entry serves 2^run_bits in a row,
 // which must divide the number of those rounds.
 enum { SINGLE_ROUNDS = 64 };

@@ -10,7 +10,7 @@ typedef struct {
     Flow flow;
     Arena *arena;
     Program *program;
-    uint32_t *homes; // by node: its slot, or its first cell
+    uint32_t *homes; // by node: its slot, its scalar, or its first cell
     bool *borrowed;  // by node: its cells belong to a carry, and outlive it
     LIST(uint32_t) free_slots;
     LIST(Span) free_spans;
@@ -27,6 +27,11 @@ static uint32_t take_slot(Compiler *c) {
                                : (uint32_t)c->program->slot_count++;
 }
 
+static uint32_t take_scalar(Compiler *c, double value) {
+    PUSH(c->arena, c->program->scalars, value);
+    return (uint32_t)c->program->scalars.count - 1;
+}
+
 static uint32_t take_cells(Compiler *c, uint32_t cells) {
     enum { MAX_CELLS = 4000000 };
     for (size_t i = c->free_spans.count; i-- > 0;) {
@@ -38,13 +43,15 @@ static uint32_t take_cells(Compiler *c, uint32_t cells) {
     }
     if ((c->program->cell_count += cells) > MAX_CELLS)
         refuse(c->arena, c->flow.graph->place,
-               "the arrays with random indices are too large: the limit is 4,000,000 elements");
+               "the arrays that are sorted, or set at varying indices, are too large: the limit is "
+               "4,000,000 elements");
     return (uint32_t)c->program->cell_count - cells;
 }
 
 static void release(Compiler *c, NodeId id) {
     const Node *node = node_of(c, id);
-    if (--c->flow.links[id].readers || !yields_value(node) || c->borrowed[id])
+    if (--c->flow.links[id].readers || !yields_value(node) || c->borrowed[id] ||
+        c->flow.shared[id])
         return;
     if (node->cells)
         PUSH(c->arena, c->free_spans, (Span){c->homes[id], node->cells});
@@ -59,10 +66,9 @@ static void release_reads(Compiler *c, NodeId id) {
 }
 
 static Operand operand_of(Compiler *c, Term term) {
-    if (!is_constant(term))
-        return (Operand){c->homes[term_node(term)], false};
-    PUSH(c->arena, c->program->constants, term_value(term));
-    return (Operand){(uint32_t)c->program->constants.count - 1, true};
+    if (is_constant(term))
+        return (Operand){take_scalar(c, term_value(term)), true};
+    return (Operand){c->homes[term_node(term)], c->flow.shared[term_node(term)]};
 }
 
 static void emit(Compiler *c, Code *code, Instruction instruction) {
@@ -73,7 +79,7 @@ static void emit(Compiler *c, Code *code, Instruction instruction) {
 static void emit_copy(Compiler *c, Code *code, uint32_t out, Operand from, uint32_t cells) {
     emit(c, code,
          (Instruction){.kind = NODE_IMPORT,
-                       .scalars = from.constant,
+                       .scalars = from.scalar,
                        .operand_count = 1,
                        .out = out,
                        .in = {from.index},
@@ -98,17 +104,24 @@ static void compile_node(Compiler *c, NodeId id, Code *code) {
     Instruction instruction = {.kind = node->kind,
                                .operation = node->operation,
                                .operand_count = node->operand_count,
+                               .shared = c->flow.shared[id],
+                               .when = (uint8_t)c->flow.guards[id].when,
+                               .guard = c->homes[c->flow.guards[id].condition],
                                .payload = node->payload};
     for (unsigned k = 0; k < node->operand_count; k++) {
         const Operand operand = operand_of(c, node->operands[k]);
         instruction.in[k] = operand.index;
-        instruction.scalars |= (uint8_t)((unsigned)operand.constant << k);
+        instruction.scalars |= (uint8_t)((unsigned)operand.scalar << k);
     }
-    if (node->kind == NODE_STORE)
+    if (node->kind == NODE_STORE || node->kind == NODE_SORT)
         inherit_cells(c, code, id, term_node(node->operands[0]), true);
+    if (node->kind == NODE_SORT && node->cells > c->program->longest_sort)
+        c->program->longest_sort = node->cells;
     release_reads(c, id);
     if (node->kind == NODE_BLANK)
         c->homes[id] = take_cells(c, node->cells);
+    else if (instruction.shared)
+        c->homes[id] = take_scalar(c, 0);
     else if (yields_value(node) && !node->cells)
         c->homes[id] = take_slot(c);
     instruction.out = c->homes[id];
@@ -157,18 +170,45 @@ static void enter_array(Compiler *c, const NodeIds *members, NodeId id, Code *co
 
 static LoopSlot enter_number(Compiler *c, NodeId id) {
     const Node *node = node_of(c, id);
-    LoopSlot slot = {operand_of(c, initial_of(node)), take_slot(c), NO_SLOT, NO_SLOT};
+    LoopSlot slot = {operand_of(c, initial_of(node)), take_slot(c), NO_SLOT, NO_SLOT, NO_SLOT};
     c->homes[id] = slot.slot;
     const Carry *carry = node->payload.pointer;
     if (node->kind == NODE_CARRY && is_live_result(c, carry))
         slot.result = c->homes[term_node(carry->result)] = take_slot(c);
+    if (node->kind == NODE_CARRY && carry->in_blocks && node->loop->count > SUM_BLOCK)
+        slot.total = take_slot(c);
     return slot;
+}
+
+// Nothing else ever takes a scalar's place, so an import needs no copy.
+static void enter_shared(Compiler *c, NodeId id) {
+    const Node *node = node_of(c, id);
+    const Carry *carry = node->payload.pointer;
+    const bool changes = node->kind == NODE_CARRY && !same_term(carry->next, carry->current);
+    c->homes[id] = changes ? take_scalar(c, 0) : operand_of(c, initial_of(node)).index;
+    if (changes)
+        c->homes[term_node(carry->result)] = c->homes[id];
+}
+
+// One carry may take the value of another, which must be put aside before that moves on.
+static LoopScalar pass_on_shared(Compiler *c, const Carry *carry, Code *body) {
+    LoopScalar scalar = {operand_of(c, carry->initial).index, c->homes[term_node(carry->current)],
+                         operand_of(c, carry->next).index,
+                         carry->in_blocks ? take_scalar(c, 0) : NO_SLOT};
+    if (!is_constant(carry->next) && node_of(c, term_node(carry->next))->kind != NODE_OPERATION) {
+        const uint32_t aside = take_scalar(c, 0);
+        emit_copy(c, body, aside, (Operand){scalar.next, true}, 0);
+        body->items[body->count - 1].shared = true;
+        scalar.next = aside;
+    }
+    return scalar;
 }
 
 // The slot to swap with the carry's. Only a value that is the turn's own can be given away.
 static uint32_t next_slot(Compiler *c, const Carry *carry, Code *body) {
     const NodeId next = term_node(carry->next);
-    if (!is_constant(carry->next) && !is_loop_input(node_of(c, next)) && !c->borrowed[next]) {
+    if (!is_constant(carry->next) && !is_loop_input(node_of(c, next)) && !c->borrowed[next] &&
+        !c->flow.shared[next]) {
         c->borrowed[next] = true;
         return c->homes[next];
     }
@@ -183,14 +223,17 @@ static void end_turn(Compiler *c, const Loop *loop, LoopCode *code) {
     for (size_t i = 0; i < members->count; i++) {
         const Node *node = node_of(c, members->items[i]);
         const Carry *carry = node->payload.pointer;
+        const bool shared = c->flow.shared[members->items[i]];
         if (node->kind == NODE_CARRY && !same_term(carry->next, carry->current)) {
             const uint32_t home = c->homes[members->items[i]];
-            if (!node->cells)
+            if (shared)
+                PUSH(c->arena, code->scalars, pass_on_shared(c, carry, &code->body));
+            else if (!node->cells)
                 slot->next = next_slot(c, carry, &code->body);
             else if (c->homes[term_node(carry->next)] != home)
                 emit_copy(c, &code->body, home, operand_of(c, carry->next), node->cells);
         }
-        if (is_loop_input(node) && !node->cells)
+        if (is_loop_input(node) && !node->cells && !shared)
             slot++;
     }
     code->again = operand_of(c, loop->again);
@@ -201,6 +244,8 @@ static void leave_loop(Compiler *c, const Loop *loop, const LoopCode *code) {
         PUSH(c->arena, c->free_slots, code->slots.items[i].slot);
         if (code->slots.items[i].next != NO_SLOT)
             PUSH(c->arena, c->free_slots, code->slots.items[i].next);
+        if (code->slots.items[i].total != NO_SLOT)
+            PUSH(c->arena, c->free_slots, code->slots.items[i].total);
     }
     if (!is_constant(loop->again))
         release(c, term_node(loop->again));
@@ -212,7 +257,9 @@ static uint64_t effort_of(const Code *code) {
     for (size_t i = 0; i < code->count; i++) {
         const Instruction *instruction = &code->items[i];
         const Operation operation = instruction->operation;
-        if (instruction->kind != NODE_OPERATION)
+        if (instruction->kind == NODE_SORT)
+            effort += 100 * instruction->payload.number;
+        else if (instruction->kind != NODE_OPERATION)
             effort += instruction->kind == NODE_NORMAL ? 20
                       : instruction->kind < NODE_CHECK ? 8
                                                        : 1;
@@ -235,6 +282,8 @@ static void compile_loop(Compiler *c, const Loop *loop, Code *outer) {
         const Node *node = node_of(c, members->items[i]);
         if (is_loop_input(node) && node->cells) {
             enter_array(c, members, members->items[i], outer);
+        } else if (is_loop_input(node) && c->flow.shared[members->items[i]]) {
+            enter_shared(c, members->items[i]);
         } else if (is_loop_input(node)) {
             const LoopSlot slot = enter_number(c, members->items[i]);
             PUSH(c->arena, code->slots, slot);
@@ -283,15 +332,15 @@ static size_t choose_tile_lanes(const Program *program) {
 
 const Program *program_compile(Graph *graph, Ordering ordering) {
     Arena *arena = graph->arena;
-    uint32_t *uses = count_uses(graph);
-    fuse_operations(graph, uses);
-    Compiler compiler = {.flow = flow_create(graph, uses),
+    Compiler compiler = {.flow = flow_create(graph),
                          .arena = arena,
                          .program = NEW(arena, Program, 1),
                          .homes = NEW(arena, uint32_t, graph->node_count),
                          .borrowed = NEW(arena, bool, graph->node_count)};
     if (ordering == ORDER_FOR_SPEED)
         flow_schedule(&compiler.flow);
+    else
+        flow_follow_text(&compiler.flow);
     compile_members(&compiler, graph->loops.items[0], &compiler.program->code);
     compiler.program->effort = effort_of(&compiler.program->code);
     compiler.program->tile_lanes = choose_tile_lanes(compiler.program);

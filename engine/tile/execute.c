@@ -31,10 +31,25 @@ static void run_operation(const Machine *machine, const Instruction *instruction
                                                         instruction->scalars, count);
 }
 
-static void run_draw(const Machine *machine, const Instruction *instruction, const Lanes *lanes) {
+static void run_shared(Machine *machine, const Instruction *instruction) {
+    double in[MAX_OPERANDS] = {0};
+    for (unsigned k = 0; k < instruction->operand_count; k++)
+        in[k] = machine->scalars[instruction->in[k]];
+    double *out = &machine->scalars[instruction->out];
+    const Table *table = instruction->payload.pointer;
+    switch (instruction->kind) {
+    case NODE_OPERATION: *out = operation_apply(instruction->operation, in); break;
+    case NODE_SETTING: *out = machine->tile.settings[instruction->payload.number]; break;
+    case NODE_LOOK_UP: *out = table_entry(table, *in); break;
+    default: *out = *in;
+    }
+}
+
+static void run_draw(const Machine *machine, const Instruction *instruction, const Lanes *lanes,
+                     uint64_t address) {
     const Kernels *kernels = machine->kernels;
     const bool normal = instruction->kind == NODE_NORMAL;
-    const Stream stream = {machine->tile.key, instruction->payload.number + lanes->address};
+    const Stream stream = {machine->tile.key, instruction->payload.number + address};
     double *out = machine->slots[instruction->out];
     if (lanes->intact && machine->tile.first % LANE_GROUP == 0)
         (normal ? kernels->normal_run : kernels->uniform_run)(out, stream, machine->tile.first,
@@ -42,6 +57,40 @@ static void run_draw(const Machine *machine, const Instruction *instruction, con
     else
         (normal ? kernels->normal_list : kernels->uniform_list)(out, stream, lanes->replications,
                                                                 lanes->count);
+}
+
+// A lane that is masked off may hold any row.
+static uint64_t row_address(double nesting, double row) {
+    return turn_address((uint64_t)nesting, row >= 1 && row < 0x1p53 ? (uint64_t)row - 1 : 0);
+}
+
+static void run_row_draw(const Machine *machine, const Instruction *instruction,
+                         const Lanes *lanes) {
+    const Lanewise row = input(machine, instruction, ROW_DRAW_ROW);
+    const double nesting = machine->scalars[instruction->in[ROW_DRAW_NESTING]];
+    const size_t home = (size_t)machine->scalars[instruction->in[ROW_DRAW_HOME]];
+    const size_t inner = (size_t)machine->scalars[instruction->in[ROW_DRAW_INNER]];
+    const uint64_t turns =
+        machine->levels[home].address + lanes->address - (lanes - inner)->address;
+    if (!row.step) {
+        run_draw(machine, instruction, lanes, turns + row_address(nesting, *row.values));
+        return;
+    }
+    _Alignas(TILE_ALIGNMENT) uint64_t replication[LANE_GROUP] = {0};
+    _Alignas(TILE_ALIGNMENT) double drawn[LANE_GROUP];
+    for (size_t i = 0; i < lanes->count; i++) {
+        const Stream stream = {machine->tile.key, instruction->payload.number + turns +
+                                                      row_address(nesting, row.values[i])};
+        *replication = lanes->intact ? machine->tile.first + i : lanes->replications[i];
+        machine->kernels->uniform_list(drawn, stream, replication, 1);
+        machine->slots[instruction->out][i] = *drawn;
+    }
+}
+
+static void run_slice(const Machine *machine, const Instruction *instruction, size_t count) {
+    const Table *table = instruction->payload.pointer;
+    memcpy(machine->slots[instruction->out], table->values + machine->tile.first,
+           count * sizeof(double));
 }
 
 static void run_point(const Machine *machine, const Instruction *instruction, size_t count) {
@@ -128,11 +177,8 @@ static void run_record(const Machine *machine, const Instruction *instruction) {
 
 static void run_input(const Machine *machine, const Instruction *instruction, size_t count) {
     const Batch *tile = &machine->tile;
-    const size_t which = instruction->payload.number;
     copy_lanes(machine->slots[instruction->out],
-               instruction->kind == NODE_INPUT ? (Lanewise){tile->inputs + which * tile->stride, 1}
-                                               : (Lanewise){tile->settings + which, 0},
-               count);
+               (Lanewise){tile->inputs + instruction->payload.number * tile->stride, 1}, count);
 }
 
 static Outcome run_rare(Machine *machine, const Instruction *instruction, Lanes *lanes) {
@@ -141,9 +187,10 @@ static Outcome run_rare(Machine *machine, const Instruction *instruction, Lanes 
     case NODE_FOREIGN: return run_foreign(machine, instruction);
     case NODE_CHECK: return run_check(machine, instruction, lanes);
     case NODE_UNIFORM:
-    case NODE_NORMAL: run_draw(machine, instruction, lanes); break;
-    case NODE_INPUT:
-    case NODE_SETTING: run_input(machine, instruction, lanes->count); break;
+    case NODE_NORMAL: run_draw(machine, instruction, lanes, lanes->address); break;
+    case NODE_ROW_UNIFORM: run_row_draw(machine, instruction, lanes); break;
+    case NODE_INPUT: run_input(machine, instruction, lanes->count); break;
+    case NODE_SLICE: run_slice(machine, instruction, lanes->count); break;
     case NODE_POINT: run_point(machine, instruction, lanes->count); break;
     case NODE_CYCLE: run_cycle(machine, instruction, lanes->count); break;
     case NODE_LOOK_UP: run_look_up(machine, instruction, lanes->count); break;
@@ -163,14 +210,21 @@ static Outcome run_rare(Machine *machine, const Instruction *instruction, Lanes 
     return TILE_DONE;
 }
 
+static bool is_skipped(const Machine *machine, const Instruction *instruction) {
+    return instruction->when != RUN_ALWAYS &&
+           (machine->scalars[instruction->guard] != 0) != (instruction->when == RUN_IF_TRUE);
+}
+
 Outcome run_code(Machine *machine, const Code *code, Lanes *lanes) {
     for (size_t i = 0; i < code->count; i++) {
         const Instruction *instruction = &code->items[i];
-        if (instruction->kind == NODE_OPERATION) {
+        Outcome outcome = TILE_DONE;
+        if (instruction->shared)
+            run_shared(machine, instruction);
+        else if (instruction->kind != NODE_OPERATION)
+            outcome = run_rare(machine, instruction, lanes);
+        else if (!is_skipped(machine, instruction))
             run_operation(machine, instruction, lanes->count);
-            continue;
-        }
-        const Outcome outcome = run_rare(machine, instruction, lanes);
         if (outcome != TILE_DONE)
             return outcome;
     }

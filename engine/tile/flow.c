@@ -11,9 +11,20 @@ static void use(Census *census, Term term) {
         PUSH(census->graph->arena, census->pending, term_node(term));
 }
 
+// A counted loop is sure to end, so it matters only by its results and by what it holds.
+static bool is_idle(const Graph *graph, NodeId effect) {
+    const Node *node = graph_node(graph, effect);
+    const Loop *loop = node->payload.pointer;
+    bool idle = node->kind == NODE_LOOP && loop->counter;
+    for (size_t i = 0; idle && i < loop->effects.count; i++)
+        idle = is_idle(graph, loop->effects.items[i]);
+    return idle;
+}
+
 static void use_effects(Census *census, const Loop *loop) {
     for (size_t i = 0; i < loop->effects.count; i++)
-        use(census, node_term(loop->effects.items[i]));
+        if (!is_idle(census->graph, loop->effects.items[i]))
+            use(census, node_term(loop->effects.items[i]));
 }
 
 static void use_inputs(Census *census, const Node *node) {
@@ -67,6 +78,24 @@ static void need_loop_inputs(Linker *linker, const Loop *loop) {
     }
 }
 
+static bool is_over_rows(const Node *node) {
+    return node->kind == NODE_LOOP && ((const Loop *)node->payload.pointer)->kind == LOOP_OVER_ROWS;
+}
+
+// A loop waits for the checks, as bad arguments might keep it from ending. But a check of a later
+// stage may itself wait for what a loop over rows has gone on to import.
+static void need_checks(Linker *linker, const Node *loop, NodeIds *checks) {
+    size_t left = 0;
+    for (size_t i = checks->count; i-- > 0;)
+        if (!is_over_rows(loop) ||
+            graph_node(linker->flow->graph, checks->items[i])->stage < loop->stage)
+            need(linker, node_term(checks->items[i]));
+    for (size_t i = 0; i < checks->count; i++)
+        if (linker->asked_by[checks->items[i]] != linker->node + 1)
+            checks->items[left++] = checks->items[i];
+    checks->count = left;
+}
+
 // An array can be changed in place only once its earlier readers have run.
 static void need_earlier_loaders(Linker *linker, const Node *node, size_t read_count) {
     for (size_t k = 0; k < read_count; k++) {
@@ -74,7 +103,7 @@ static void need_earlier_loaders(Linker *linker, const Node *node, size_t read_c
         if (!graph_node(linker->flow->graph, read)->cells)
             continue;
         NodeIds *loaders = &linker->loaders[read];
-        for (; node->kind != NODE_LOAD && loaders->count; loaders->count--)
+        for (; node->kind != NODE_LOAD && !is_over_rows(node) && loaders->count; loaders->count--)
             need(linker, node_term(loaders->items[loaders->count - 1]));
         PUSH(linker->flow->graph->arena, *loaders, linker->node);
     }
@@ -82,7 +111,7 @@ static void need_earlier_loaders(Linker *linker, const Node *node, size_t read_c
 
 static void link_members(Linker *linker, const NodeIds *members) {
     Flow *flow = linker->flow;
-    NodeIds checks = {0}; // a loop waits for them, as bad arguments might keep it from ending
+    NodeIds checks = {0};
     for (size_t i = 0; i < members->count; i++) {
         const NodeId id = linker->node = members->items[i];
         const Node *node = graph_node(flow->graph, id);
@@ -93,8 +122,10 @@ static void link_members(Linker *linker, const NodeIds *members) {
             need(linker, node->operands[k]);
         flow->links[id].read_count = (uint32_t)linker->needs.count;
         need_earlier_loaders(linker, node, linker->needs.count);
-        for (; node->kind == NODE_LOOP && checks.count; checks.count--)
-            need(linker, node_term(checks.items[checks.count - 1]));
+        if (flow->guards[id].when != RUN_ALWAYS)
+            need(linker, node_term(flow->guards[id].condition));
+        if (node->kind == NODE_LOOP)
+            need_checks(linker, node, &checks);
         if (node->kind == NODE_CHECK)
             PUSH(flow->graph->arena, checks, id);
         flow->links[id].needs = (Edges){arena_copy(flow->graph->arena, linker->needs.items,
@@ -143,12 +174,17 @@ static void keep_to_end_of_turn(Flow *flow, const Loop *loop) {
     }
 }
 
-Flow flow_create(Graph *graph, uint32_t *uses) {
+Flow flow_create(Graph *graph) {
     Arena *arena = graph->arena;
-    Flow flow = {graph, uses, NEW(arena, NodeIds, graph->loops.count),
-                 NEW(arena, Links, graph->node_count)};
+    Flow flow = {.graph = graph,
+                 .uses = count_uses(graph),
+                 .members = NEW(arena, NodeIds, graph->loops.count),
+                 .links = NEW(arena, Links, graph->node_count)};
+    find_shared(&flow);
+    fuse_operations(&flow);
+    find_guards(&flow);
     for (NodeId id = 0; id < graph->node_count; id++)
-        if (uses[id])
+        if (flow.uses[id])
             PUSH(arena, flow.members[graph_node(graph, id)->loop->number], id);
     Linker linker = {.flow = &flow,
                      .asked_by = NEW(arena, NodeId, graph->node_count),

@@ -18,23 +18,37 @@ typedef struct {
     uint32_t readers; // the end of the loop's turn may be one
 } Links;
 
+// A node's value is used only where a shared condition is so.
+typedef struct {
+    NodeId condition;
+    RunWhen when;
+} Guard;
+
 typedef struct {
     Graph *graph;
     uint32_t *uses;   // by node; 0 for a dead one
     NodeIds *members; // by loop: its live nodes, oldest first
     Links *links;     // by node
+    bool *shared;     // by node: it is the same in all lanes
+    Guard *guards;    // by node
 } Flow;
 
 // Counts how often live nodes use each node.
 uint32_t *count_uses(const Graph *graph);
 
-// Merges operations with operands that nothing else uses. Their counts drop to 0.
-void fuse_operations(Graph *graph, uint32_t *uses);
+// Fuses the graph's operations, and links what is then live.
+Flow flow_create(Graph *graph);
 
-Flow flow_create(Graph *graph, uint32_t *uses);
+// Its steps. Operands that nothing else uses are merged with their users, and their counts drop to 0.
+void find_shared(Flow *flow);
+void fuse_operations(const Flow *flow);
+void find_guards(Flow *flow);
 
 // Orders each loop's members so that few values are live at once.
 void flow_schedule(Flow *flow);
+
+// Moves a member only where one before it needs it.
+void flow_follow_text(Flow *flow);
 
 static inline bool yields_value(const Node *node) {
     return node->kind != NODE_LOOP && node->kind < NODE_CHECK;

@@ -39,7 +39,9 @@ static void merge(Node *outer, unsigned position, const Node *inner, Operation f
     *outer = merged;
 }
 
-static void fuse_node(Graph *graph, Node *node, uint32_t *uses) {
+static void fuse_node(const Flow *flow, Node *node) {
+    const Graph *graph = flow->graph;
+    uint32_t *uses = flow->uses;
     if (node->operation == OP_INVERSE_NORMAL) {
         const NodeId uniform = term_node(node->operands[0]);
         if (graph_node(graph, uniform)->kind == NODE_UNIFORM && uses[uniform] == 1) {
@@ -52,7 +54,8 @@ static void fuse_node(Graph *graph, Node *node, uint32_t *uses) {
     for (size_t i = 0; i < COUNT_OF(fusions); i++) {
         const Term operand = node->operands[fusions[i].position];
         const Node *inner = graph_match(graph, operand, fusions[i].inner);
-        if (node->operation == fusions[i].outer && inner && uses[term_node(operand)] == 1) {
+        if (node->operation == fusions[i].outer && inner && uses[term_node(operand)] == 1 &&
+            !flow->shared[term_node(operand)]) {
             merge(node, fusions[i].position, inner, fusions[i].fused);
             uses[term_node(operand)] = 0;
             return;
@@ -60,8 +63,8 @@ static void fuse_node(Graph *graph, Node *node, uint32_t *uses) {
     }
 }
 
-void fuse_operations(Graph *graph, uint32_t *uses) {
-    for (NodeId id = 0; id < graph->node_count; id++)
-        if (uses[id] && graph_node(graph, id)->kind == NODE_OPERATION)
-            fuse_node(graph, graph_node(graph, id), uses);
+void fuse_operations(const Flow *flow) {
+    for (NodeId id = 0; id < flow->graph->node_count; id++)
+        if (flow->uses[id] && graph_node(flow->graph, id)->kind == NODE_OPERATION)
+            fuse_node(flow, graph_node(flow->graph, id));
 }

@@ -34,10 +34,42 @@ static void enter(Machine *machine, const LoopCode *loop, const Lanes *outer, La
                 packed[i] = initial.values[inner->origins[i]];
         if (!all && slot->result != NO_SLOT)
             copy_lanes(machine->slots[slot->result], initial, outer->count);
+        if (slot->total != NO_SLOT)
+            memset(machine->slots[slot->total], 0, count * sizeof(double));
+    }
+    for (size_t k = 0; k < loop->scalars.count; k++) {
+        const LoopScalar *scalar = &loop->scalars.items[k];
+        machine->scalars[scalar->current] = machine->scalars[scalar->initial];
+        if (scalar->total != NO_SLOT)
+            machine->scalars[scalar->total] = 0;
+    }
+}
+
+// A long sum's carry holds one block, until the last turn gives it the total.
+static void end_block(double *block, double *total, size_t count, bool last) {
+    for (size_t i = 0; i < count; i++) {
+        total[i] += block[i];
+        block[i] = last ? total[i] : 0;
+    }
+}
+
+static void end_blocks(Machine *machine, const LoopCode *loop, size_t count, bool last) {
+    for (size_t k = 0; k < loop->slots.count; k++) {
+        const LoopSlot *slot = &loop->slots.items[k];
+        if (slot->total != NO_SLOT)
+            end_block(machine->slots[slot->slot], machine->slots[slot->total], count, last);
+    }
+    for (size_t k = 0; k < loop->scalars.count; k++) {
+        const LoopScalar *scalar = &loop->scalars.items[k];
+        if (scalar->total != NO_SLOT)
+            end_block(&machine->scalars[scalar->current], &machine->scalars[scalar->total], 1, last);
     }
 }
 
 static void advance_carries(Machine *machine, const LoopCode *loop) {
+    for (size_t k = 0; k < loop->scalars.count; k++)
+        machine->scalars[loop->scalars.items[k].current] =
+            machine->scalars[loop->scalars.items[k].next];
     for (size_t k = 0; k < loop->slots.count; k++) {
         const LoopSlot *slot = &loop->slots.items[k];
         if (slot->next == NO_SLOT)
@@ -113,6 +145,19 @@ static Outcome watch_turns(Machine *machine, const Turns *turns, uint64_t turn,
     return TILE_DONE;
 }
 
+static void end_turn(Machine *machine, const LoopCode *loop, uint64_t turn, Lanes *lanes) {
+    const Lanewise condition = lanewise(machine, loop->again);
+    const bool all_stay = !condition.step && fabs(*condition.values) > 0;
+    Verdicts again;
+    if (!all_stay)
+        classify_lanes(machine, condition, lanes->count, &again);
+    advance_carries(machine, loop);
+    if (!condition.step && (!all_stay || (turn + 1) % SUM_BLOCK == 0))
+        end_blocks(machine, loop, lanes->count, !all_stay);
+    if (!all_stay)
+        retire(machine, loop, &again, lanes);
+}
+
 Outcome run_loop(Machine *machine, const LoopCode *loop, Lanes *outer) {
     Lanes *lanes = outer + 1;
     enter(machine, loop, outer, lanes);
@@ -126,10 +171,7 @@ Outcome run_loop(Machine *machine, const LoopCode *loop, Lanes *outer) {
             outcome = run_code(machine, &loop->body, lanes);
         if (outcome != TILE_DONE)
             return outcome;
-        Verdicts again;
-        classify_lanes(machine, lanewise(machine, loop->again), lanes->count, &again);
-        advance_carries(machine, loop);
-        retire(machine, loop, &again, lanes);
+        end_turn(machine, loop, turn, lanes);
     }
     return TILE_DONE;
 }

@@ -18,8 +18,13 @@ static bool allocate(Machine *machine) {
     machine->cells = allocate_tiles(program->cell_count, lanes);
     machine->slots = calloc(program->slot_count + 1, sizeof(double *));
     machine->levels = calloc(program->loop_depth + 1, sizeof(Lanes));
-    if (!machine->storage || !machine->cells || !machine->slots || !machine->levels)
+    machine->scalars = calloc(program->scalars.count + 1, sizeof(double));
+    machine->sorting = calloc(2 * program->longest_sort + 1, sizeof(Keyed));
+    if (!machine->storage || !machine->cells || !machine->slots || !machine->levels ||
+        !machine->scalars || !machine->sorting)
         return false;
+    for (size_t i = 0; i < program->scalars.count; i++)
+        machine->scalars[i] = program->scalars.items[i];
     for (size_t i = 0; i < program->slot_count; i++)
         machine->slots[i] = machine->storage + i * pitch;
     for (Lanes *level = machine->levels; level <= machine->levels + program->loop_depth; level++) {
@@ -53,6 +58,8 @@ void machine_free(Machine *machine) {
     free_foreign(machine);
     free(machine->levels);
     free((void *)machine->slots);
+    free(machine->scalars);
+    free(machine->sorting);
     free(machine->cells);
     free(machine->storage);
     free(machine);

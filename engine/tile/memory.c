@@ -17,6 +17,12 @@ static double *cells_at(const Machine *machine, size_t first) {
 static void load(Machine *machine, const Instruction *instruction, const Lanes *lanes) {
     const Lanewise index = input(machine, instruction, 1);
     double *out = machine->slots[instruction->out];
+    if (lanes->intact && !index.step) {
+        const size_t element = element_of(*index.values, instruction->payload.number);
+        copy_lanes(out, (Lanewise){cells_at(machine, instruction->in[0] + element), 1},
+                   lanes->count);
+        return;
+    }
     for (size_t i = 0; i < lanes->count; i++) {
         const size_t element = element_of(lane_value(index, i), instruction->payload.number);
         out[i] = cells_at(machine, instruction->in[0] + element)[home_of(machine, lanes, i)];
@@ -54,11 +60,22 @@ static void fill(Machine *machine, const Instruction *instruction, const Lanes *
     }
 }
 
+static void sort(Machine *machine, const Instruction *instruction, const Lanes *lanes) {
+    for (size_t i = 0; i < lanes->count; i++) {
+        const size_t home = home_of(machine, lanes, i);
+        sort_cells(machine->sorting, cells_at(machine, instruction->out) + home,
+                   cells_at(machine, instruction->in[1]) + home, instruction->payload.number,
+                   machine->program->tile_lanes);
+    }
+}
+
 void run_memory(Machine *machine, const Instruction *instruction, const Lanes *lanes) {
     if (instruction->kind == NODE_LOAD)
         load(machine, instruction, lanes);
     else if (instruction->kind == NODE_STORE)
         store(machine, instruction, lanes);
+    else if (instruction->kind == NODE_SORT)
+        sort(machine, instruction, lanes);
     else
         fill(machine, instruction, lanes);
 }

@@ -6,17 +6,22 @@
 #define NO_SLOT UINT32_MAX
 
 // A slot holds a number for each lane. An array in memory is a run of slots, called cells, which
-// are counted apart.
+// are counted apart. A scalar serves all lanes: it is a constant, or a value that they share.
 typedef struct {
-    uint32_t index; // of a slot, a first cell or a constant
-    bool constant;
+    uint32_t index; // of a slot, a first cell or a scalar
+    bool scalar;
 } Operand;
+
+typedef enum { RUN_ALWAYS, RUN_IF_TRUE, RUN_IF_FALSE } RunWhen;
 
 // Does what the node of this kind stands for. A NODE_IMPORT is a copy.
 typedef struct {
     uint8_t kind, operation;
-    uint8_t scalars; // bit k says that in[k] is a constant
+    uint8_t scalars; // bit k says that in[k] is a scalar
     uint8_t operand_count;
+    bool shared;  // `out` is a scalar
+    uint8_t when; // a RunWhen, about the scalar `guard`
+    uint32_t guard;
     uint32_t out;
     uint32_t in[MAX_OPERANDS];
     Payload payload; // as in the node, but a LoopCode for a loop, and the cells for a copy
@@ -30,20 +35,28 @@ typedef struct {
     uint32_t slot;
     uint32_t next;   // swapped with `slot` after each turn, or NO_SLOT
     uint32_t result; // or NO_SLOT
+    uint32_t total;  // of the finished blocks of a long sum, or NO_SLOT
 } LoopSlot;
+
+// The same for a variable that all lanes share. These are scalars, and `current` is the result too.
+typedef struct {
+    uint32_t initial, current, next, total;
+} LoopScalar;
 
 typedef struct {
     Turns turns;
     Operand entry, again;
     LIST(LoopSlot) slots;
+    LIST(LoopScalar) scalars;
     Code body;
     uint64_t effort; // of one lane's turn, inner loops aside
 } LoopCode;
 
 typedef struct Program {
     Code code;
-    LIST(double) constants;
+    LIST(double) scalars; // as they are at the start
     size_t slot_count, cell_count;
+    size_t longest_sort;
     size_t instruction_count; // loops' bodies included
     uint64_t effort;          // of one lane, loops aside
     unsigned loop_depth;

@@ -11,20 +11,12 @@ static uint64_t group_of(uint64_t replication) {
     return replication - replication % LANE_GROUP;
 }
 
-static bool is_shared(const Machine *machine, Lanewise position, size_t count) {
-    if (!position.step)
-        return true;
-    const Extent extent = machine->kernels->extent(position.values, count);
-    return extent.finite && extent.min == extent.max;
-}
-
 void run_row(Machine *machine, const Instruction *instruction, const Lanes *lanes) {
     const Batch *tile = &machine->tile;
     const size_t which = instruction->payload.number;
     const Lanewise position = input(machine, instruction, 0);
     double *out = machine->slots[instruction->out];
-    const bool together =
-        tile->first % LANE_GROUP == 0 && is_shared(machine, position, lanes->count);
+    const bool together = tile->first % LANE_GROUP == 0 && !position.step;
     if (together && lanes->intact) {
         ask(machine, which, *position.values, tile->first, lanes->count, out);
         return;

@@ -21,11 +21,18 @@ typedef enum {
     TILE_SUSPECT, // the culprit is in a loop that may never end
 } Outcome;
 
+typedef struct {
+    uint64_t key;
+    double value;
+} Keyed;
+
 struct Machine {
     const Program *program;
     const Kernels *kernels;
     double *storage;
     double **slots;
+    double *scalars;
+    Keyed *sorting; // room for two of the longest sort
     double *cells; // element k of an array lies at (first cell + k) * tile lanes + lane of the tile
     Lanes *levels; // by depth of loop
     RecordListener *listen;
@@ -42,14 +49,14 @@ struct Machine {
     Error *error;
 };
 
-// A slot's lanes, or a constant that serves them all.
+// A slot's lanes, or a scalar that serves them all.
 typedef struct {
     const double *values;
-    size_t step; // 0 for a constant
+    size_t step; // 0 for a scalar
 } Lanewise;
 
 static inline Lanewise lanewise(const Machine *machine, Operand operand) {
-    return operand.constant ? (Lanewise){&machine->program->constants.items[operand.index], 0}
+    return operand.scalar ? (Lanewise){&machine->scalars[operand.index], 0}
                             : (Lanewise){machine->slots[operand.index], 1};
 }
 
@@ -88,4 +95,5 @@ Outcome run_foreign(Machine *machine, const Instruction *instruction);
 void free_foreign(Machine *machine);
 Outcome run_loop(Machine *machine, const LoopCode *loop, Lanes *outer);
 void run_row(Machine *machine, const Instruction *instruction, const Lanes *lanes);
+void sort_cells(Keyed *scratch, double *values, const double *keys, size_t count, size_t stride);
 void run_memory(Machine *machine, const Instruction *instruction, const Lanes *lanes);
