@@ -8,7 +8,9 @@
 #include "engine/graph/term.h"
 #include "kernels/operations.h"
 
-enum { MAX_NODES = 2000000 };
+enum { MAX_NODES = 2000000, MAX_CELLS = 4000000 };
+
+#define TOO_MANY_CELLS "the arrays that are sorted, or set at varying indices, are too large: the limit is 4,000,000 elements"
 
 typedef enum {
     NODE_OPERATION,
@@ -23,7 +25,7 @@ typedef enum {
     NODE_ROW_UNIFORM, // (row, and three constants: see ROW_DRAW_ROW); payload: its address
     // These occur outside every loop.
     NODE_FOREIGN, // an output of a compiled simulator; payload: a ForeignOutput
-    NODE_SLICE,   // replication r takes entry r of a table, from 0; payload: the Table
+    NODE_SLICE,   // replication r takes entry r, from 0, of the Table that is its payload; or else r
     NODE_POINT,   // a coordinate of a Sobol or Latin point; payload: a Point
     NODE_CYCLE,   // the replications take a table's entries in turn; payload: a Cycle
     NODE_LOOK_UP, // (index); payload: a Table

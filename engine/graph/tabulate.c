@@ -15,7 +15,10 @@ typedef struct {
     double *tiles; // one for each node of the cone, which its mark tells
 } Tabulation;
 
-static bool depends_on_counter_alone(const Graph *graph, const Loop *loop, NodeList cone) {
+bool depends_on_turn_alone(const Graph *graph, const Loop *loop, Term term) {
+    if (is_constant(term) || graph_node(graph, term_node(term))->loop != loop)
+        return is_constant(term);
+    const NodeList cone = cone_within(graph, loop, term);
     for (size_t i = 0; i < cone.count; i++) {
         const Node *node = graph_node(graph, cone.items[i]);
         if (node->kind != NODE_OPERATION && node->kind != NODE_LOOK_UP &&
@@ -54,9 +57,9 @@ static void compute_node(const Tabulation *t, const Node *node, size_t first, si
 
 bool graph_tabulate(const Graph *graph, const Loop *loop, Term term, BlockListener *listen,
                     void *context) {
-    Tabulation t = {graph, loop, kernels_find("auto"), cone_within(graph, loop, term), NULL};
-    if (t.cone.count ? !depends_on_counter_alone(graph, loop, t.cone) : !is_constant(term))
+    if (!depends_on_turn_alone(graph, loop, term))
         return false;
+    Tabulation t = {graph, loop, kernels_find("auto"), cone_within(graph, loop, term), NULL};
     const size_t tile_count = t.cone.count ? t.cone.count : 1;
     t.tiles = aligned_alloc(TILE_ALIGNMENT, tile_count * SUM_BLOCK * sizeof(double));
     if (!t.tiles)
@@ -85,8 +88,7 @@ const double *graph_turn_values(const Graph *graph, const Loop *loop, Term term)
         same_term(node->operands[0], loop->counter->current) &&
         ((const Table *)node->payload.pointer)->size >= loop->count)
         return ((const Table *)node->payload.pointer)->values;
-    const NodeList cone = cone_within(graph, loop, term);
-    if (node && !(cone.count && depends_on_counter_alone(graph, loop, cone)))
+    if (!depends_on_turn_alone(graph, loop, term))
         return NULL;
     double *values = NEW(graph->arena, double, loop->count);
     graph_tabulate(graph, loop, term, keep_block, values);

@@ -3,6 +3,8 @@
 
 #include "engine/graph/graph.h"
 
+bool depends_on_turn_alone(const Graph *graph, const Loop *loop, Term term);
+
 // Gets the values of the turns from `first` on, which counts from 0, SUM_BLOCK at a time.
 typedef void BlockListener(void *context, size_t first, const double *values, size_t count);
 

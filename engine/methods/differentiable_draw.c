@@ -4,6 +4,8 @@
 static bool is_tracked(const Graph *graph, Value value) {
     if (value.kind == VALUE_NUMBER)
         return graph_tracks(graph, value.number);
+    if (value.kind == VALUE_ROWS)
+        return is_tracked(graph, value.rows->element);
     for (size_t i = 0; value.kind == VALUE_ARRAY && i < value.array->count; i++)
         if (is_tracked(graph, value.array->items[i]))
             return true;

@@ -15,7 +15,8 @@ typedef struct {
     size_t setting_count; // they depend on graph_setting(0), ..., and on no input or draw
 } Evaluand;
 
-// Under the guard of the graph's arena, where it lives. The graph's checks are run too.
+// Under the guard of the graph's arena, where it lives. The graph's checks are run too. Without
+// a team it works alone, with the same results, as it must within a task.
 Evaluation *evaluation_create(const Evaluand *evaluand, const Kernels *kernels, const Team *team);
 void evaluation_free(Evaluation *evaluation); // its machines; NULL is fine
 

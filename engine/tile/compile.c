@@ -33,7 +33,6 @@ static uint32_t take_scalar(Compiler *c, double value) {
 }
 
 static uint32_t take_cells(Compiler *c, uint32_t cells) {
-    enum { MAX_CELLS = 4000000 };
     for (size_t i = c->free_spans.count; i-- > 0;) {
         const Span span = c->free_spans.items[i];
         if (span.cells == cells) {
@@ -42,9 +41,7 @@ static uint32_t take_cells(Compiler *c, uint32_t cells) {
         }
     }
     if ((c->program->cell_count += cells) > MAX_CELLS)
-        refuse(c->arena, c->flow.graph->place,
-               "the arrays that are sorted, or set at varying indices, are too large: the limit is "
-               "4,000,000 elements");
+        refuse(c->arena, c->flow.graph->place, "%s", TOO_MANY_CELLS);
     return (uint32_t)c->program->cell_count - cells;
 }
 

@@ -89,8 +89,11 @@ static void run_row_draw(const Machine *machine, const Instruction *instruction,
 
 static void run_slice(const Machine *machine, const Instruction *instruction, size_t count) {
     const Table *table = instruction->payload.pointer;
-    memcpy(machine->slots[instruction->out], table->values + machine->tile.first,
-           count * sizeof(double));
+    double *out = machine->slots[instruction->out];
+    if (table)
+        memcpy(out, table->values + machine->tile.first, count * sizeof *out);
+    for (size_t i = 0; !table && i < count; i++)
+        out[i] = (double)(int64_t)(machine->tile.first + i);
 }
 
 static void run_point(const Machine *machine, const Instruction *instruction, size_t count) {

@@ -1,5 +1,5 @@
 // The functions on arrays that the language cannot write for itself.
-#include "engine/trace/steps.h"
+#include "engine/trace/long.h"
 
 #include <stdlib.h>
 
@@ -10,11 +10,11 @@ static Value array_argument(Tracer *tracer, const Call *call, size_t k) {
     return call->values[k];
 }
 
-static Terms vector_argument(Tracer *tracer, const Call *call) {
+static Value vector_argument(Tracer *tracer, const Call *call) {
     if (rank_of(array_argument(tracer, call, 0)) != 1)
         trace_refuse(tracer, call->place, "%s needs an array of numbers, not of arrays",
                      call->name);
-    return flatten(tracer, call->values[0], call->place);
+    return unpack(tracer, call->values[0]);
 }
 
 Value array_length(Tracer *tracer, const Call *call) {
@@ -29,30 +29,48 @@ Value array_rank(Tracer *tracer, const Call *call) {
     return constant_value((double)rank_of(call->values[0]));
 }
 
+Value array_size(Tracer *tracer, const Call *call) {
+    const Shape shape = shape_of(tracer, call->values[0], call->place);
+    return constant_value((double)shape_count(&shape));
+}
+
+Value array_is_long(Tracer *tracer, const Call *call) {
+    return constant_value(has_rows(unpack(tracer, call->values[0])));
+}
+
 Value array_last(Tracer *tracer, const Call *call) {
     const Subscript last = {.at = array_length(tracer, call).number, .place = call->place};
     return read_elements(tracer, call->values[0], &last, 1);
 }
 
+static Value same_row(Tracer *tracer, Term row, const void *value) {
+    (void)tracer;
+    return value ? *(const Value *)value : number_value(row);
+}
+
+// All its elements are `value`, or else their own indices.
+static Value filled(Tracer *tracer, Value size, const Value *value, Place place) {
+    const size_t count = size_of(tracer, size, place);
+    spend(tracer, 1, place);
+    const bool loops = is_long(tracer, count) && !(value && has_rows(*value));
+    return (loops ? long_rows : listed_rows)(tracer, count, same_row, value);
+}
+
 Value array_zeros(Tracer *tracer, const Call *call) {
     Value zeros = constant_value(0);
-    for (size_t axis = call->count; axis-- > 0;) {
-        const Value row = share(zeros);
-        zeros = new_array(tracer, size_of(tracer, call->values[axis], call->place), call->place);
-        for (size_t i = 0; i < zeros.array->count; i++)
-            zeros.array->items[i] = row;
-    }
+    for (size_t axis = call->count; axis-- > 0;)
+        zeros = filled(tracer, call->values[axis], &zeros, call->place);
     return zeros;
 }
 
 Value array_range(Tracer *tracer, const Call *call) {
-    const Value range = array_zeros(tracer, call);
-    for (size_t i = 0; i < range.array->count; i++)
-        range.array->items[i] = constant_value((double)i + 1);
-    return range;
+    return filled(tracer, call->values[0], NULL, call->place);
 }
 
 Value array_flatten(Tracer *tracer, const Call *call) {
+    const Value array = unpack(tracer, call->values[0]);
+    if (array.kind == VALUE_ROWS && shape_of(tracer, array, call->place).rank == 1)
+        return array;
     const Terms terms = flatten(tracer, call->values[0], call->place);
     return array_of(tracer, terms.items, terms.count);
 }
@@ -61,6 +79,9 @@ Value array_transpose(Tracer *tracer, const Call *call) {
     const Shape shape = shape_of(tracer, call->values[0], call->place);
     if (shape.rank != 2)
         trace_refuse(tracer, call->place, "transpose needs an array of rows of numbers");
+    const Value matrix = unpack(tracer, call->values[0]);
+    if (has_rows(matrix))
+        return rows_transpose(tracer, matrix, call->place);
     const Terms terms = flatten(tracer, call->values[0], call->place);
     Term *turned = NEW(tracer->arena, Term, terms.count);
     for (size_t i = 0; i < terms.count; i++)
@@ -70,13 +91,10 @@ Value array_transpose(Tracer *tracer, const Call *call) {
 
 Value array_reduce(Tracer *tracer, const Call *call) {
     const Operation operation = call->function.builtin->operation;
-    const Terms terms = flatten(tracer, call->values[0], call->place);
-    if (!terms.count && operation != OP_ADD && operation != OP_MULTIPLY)
+    if (operation != OP_ADD && operation != OP_MULTIPLY &&
+        term_value(array_size(tracer, call).number) == 0)
         trace_refuse(tracer, call->place, "the array is empty");
-    Term total = terms.count ? terms.items[0] : constant(operation == OP_MULTIPLY);
-    for (size_t i = 1; i < terms.count; i++)
-        total = APPLY(tracer->graph, operation, total, terms.items[i]);
-    return number_value(total);
+    return number_value(rows_reduce(tracer, operation, call->values[0], call->place));
 }
 
 Value array_extreme(Tracer *tracer, const Call *call) {
@@ -92,7 +110,10 @@ Value array_extreme(Tracer *tracer, const Call *call) {
 }
 
 Value array_cumsum(Tracer *tracer, const Call *call) {
-    const Terms terms = vector_argument(tracer, call);
+    const Value array = vector_argument(tracer, call);
+    if (array.kind == VALUE_ROWS)
+        return rows_cumsum(tracer, array, call->place);
+    const Terms terms = flatten(tracer, array, call->place);
     for (size_t i = 1; i < terms.count; i++)
         terms.items[i] = term_add(tracer->graph, terms.items[i - 1], terms.items[i]);
     return array_of(tracer, terms.items, terms.count);
@@ -106,6 +127,8 @@ Value array_dot(Tracer *tracer, const Call *call) {
     if (left.rank > 2 || right.rank > 2 || left.sizes[left.rank - 1] != inner)
         trace_refuse(tracer, call->place, "the sizes differ: dot meets %zu numbers with %zu",
                      left.sizes[left.rank - 1], inner);
+    if (has_rows(unpack(tracer, call->values[0])) || has_rows(unpack(tracer, call->values[1])))
+        return rows_dot(tracer, call->values[0], call->values[1], call->place);
     Shape shape = {0};
     const size_t rows = left.rank == 2 ? shape.sizes[shape.rank++] = left.sizes[0] : 1;
     const size_t columns = right.rank == 2 ? shape.sizes[shape.rank++] = right.sizes[1] : 1;
@@ -144,7 +167,10 @@ static void sort_by_network(Tracer *tracer, Term *x, size_t n) {
 }
 
 Value array_sort(Tracer *tracer, const Call *call) {
-    const Terms terms = vector_argument(tracer, call);
+    const Value array = vector_argument(tracer, call);
+    if (array.kind == VALUE_ROWS)
+        return rows_sort(tracer, array, call->place);
+    const Terms terms = flatten(tracer, array, call->place);
     spend(tracer, 2 * terms.count, call->place);
     bool known = true;
     for (size_t i = 0; i < terms.count; i++)

@@ -1,5 +1,5 @@
 // Sets variables and elements. Arrays are values: the first write through a reference copies them.
-#include "engine/trace/steps.h"
+#include "engine/trace/long.h"
 
 void set_value(Tracer *tracer, Value *location, unsigned born, Value value) {
     if (born != tracer->branch)
@@ -61,6 +61,8 @@ static void write_at_random(Tracer *tracer, Value *location, unsigned born,
         memcmp(given.sizes, part.sizes, part.rank * sizeof *part.sizes) != 0)
         trace_refuse(tracer, place, "the sizes differ: %s does not fit this element",
                      describe(tracer, value));
+    if (has_rows(*location)) // the same value, so no branch need undo this
+        *location = pack(tracer, *location, place);
     const Terms fresh = flatten(tracer, value, place);
     if (location->kind == VALUE_ARRAY && shape_count(&whole) <= SMALL_ARRAY) {
         set_value(tracer, location, born, choose_elements(tracer, *location, first, &fresh, place));
@@ -92,7 +94,10 @@ static void write_element(Tracer *tracer, Value *location, unsigned born,
     if (!absent && !is_array(*location))
         trace_refuse(tracer, subscripts->place, "only an array takes an index, and this is %s",
                      describe(tracer, *location));
-    if (location->kind == VALUE_STORED || any_random(subscripts, count)) {
+    if (location->kind == VALUE_ROWS && length_of(*location) <= SHORT_ARRAY &&
+        !any_random(subscripts, count))
+        set_value(tracer, location, born, written_out(tracer, *location));
+    if (location->kind == VALUE_STORED || location->kind == VALUE_ROWS || any_random(subscripts, count)) {
         if (absent)
             trace_refuse(tracer, subscripts->place,
                          "an index that varies needs an array of known size: make it first, "
@@ -103,6 +108,57 @@ static void write_element(Tracer *tracer, Value *location, unsigned born,
     Array *array = writable(tracer, location, born, subscripts);
     const size_t index = known_index(tracer, subscripts->at, array->count, subscripts->place);
     write_element(tracer, &array->items[index], array->born, subscripts + 1, count - 1, value);
+}
+
+// What the subscripts before `axis` lead to, unless they vary or lead into memory.
+static bool find_part(const Tracer *tracer, const Subscripts *target, size_t axis, Value *part) {
+    *part = tracer->frame->variables[target->name->variable];
+    for (size_t k = 0; k < axis && is_array(*part); k++) {
+        const double at = term_value(target->items[k].at);
+        if (part->kind != VALUE_ARRAY || !(at >= 1))
+            return false;
+        *part = at <= (double)part->array->count ? part->array->items[(size_t)at - 1] : (Value){0};
+    }
+    return true;
+}
+
+// Whether the ranges from `axis` on cover all of the part, which the value may then replace.
+static bool covers(Tracer *tracer, const Subscripts *target, size_t axis, Value part, Value value) {
+    const Place place = target->items[axis].place;
+    if (innermost(value).kind != VALUE_NUMBER)
+        return false;
+    const Shape fresh = shape_of(tracer, value, place);
+    const bool absent = part.kind == VALUE_UNSET || part.kind == VALUE_UNUSABLE;
+    if (!absent && (!is_array(part) || length_of(part) != fresh.sizes[0] ||
+                    (axis + 1 < target->count && innermost(part).kind != VALUE_NUMBER)))
+        return false;
+    const Shape old = absent || axis + 1 == target->count ? fresh : shape_of(tracer, part, place);
+    for (size_t k = axis; k < target->count; k++) {
+        const Subscript *range = &target->items[k];
+        if (!range->range || term_value(range->at) != 1 || range->count != fresh.sizes[k - axis] ||
+            range->count != old.sizes[k - axis])
+            return false;
+    }
+    return true;
+}
+
+// False if the range has to be set element by element.
+static bool write_long_range(Tracer *tracer, const Subscripts *target, size_t axis, Value value) {
+    const Subscript *range = &target->items[axis];
+    Value part;
+    if (!(value.kind == VALUE_ROWS || is_long(tracer, range->count)) ||
+        !find_part(tracer, target, axis, &part))
+        return false;
+    if (value.kind != VALUE_ROWS || !covers(tracer, target, axis, part, value)) {
+        const bool plain = axis + 1 == target->count && rank_of(part) == 1 && rank_of(value) <= 1;
+        if (!plain || value.kind == VALUE_ARRAY || (part = unpack(tracer, part)).kind != VALUE_ROWS)
+            return false;
+        value = rows_spliced(tracer, part, range, value);
+    }
+    Frame *frame = tracer->frame;
+    write_element(tracer, &frame->variables[target->name->variable], frame->born, target->items,
+                  axis, value);
+    return true;
 }
 
 static void write_ranges(Tracer *tracer, Subscripts *target, size_t axis, Value value) {
@@ -119,6 +175,9 @@ static void write_ranges(Tracer *tracer, Subscripts *target, size_t axis, Value 
         trace_refuse(tracer, range.place,
                      "the sizes differ: this range has %zu elements, and gets %s", range.count,
                      describe(tracer, value));
+    if (write_long_range(tracer, target, axis, value))
+        return;
+    value = written_out(tracer, value);
     spend(tracer, range.count, range.place);
     for (size_t i = 0; i < range.count; i++) {
         target->items[axis].at = constant(term_value(range.at) + (double)i);

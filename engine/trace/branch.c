@@ -32,21 +32,30 @@ static Outcome run_arm(Tracer *tracer, Term condition, Arm arm) {
     return outcome;
 }
 
-static Value choose(Tracer *tracer, Term condition, Value a, Value b);
-
 static Value choose_items(Tracer *tracer, Term condition, Value a, Value b) {
     Value chosen = new_array(tracer, a.array->count, NOWHERE);
     descend(tracer, NOWHERE);
     for (size_t i = 0; i < a.array->count; i++)
         chosen.array->items[i] =
-            share(choose(tracer, condition, a.array->items[i], b.array->items[i]));
+            share(choose_value(tracer, condition, a.array->items[i], b.array->items[i]));
     tracer->depth--;
     chosen.kind = a.kind;
     chosen.array->growing = a.array->growing && b.array->growing;
     return chosen;
 }
 
-static Value choose(Tracer *tracer, Term condition, Value a, Value b) {
+static Value choose_row(Tracer *tracer, const Value *rows, Place place, const void *condition) {
+    (void)place;
+    return choose_value(tracer, *(const Term *)condition, rows[0], rows[1]);
+}
+
+static Value choose_rows(Tracer *tracer, Term condition, Value a, Value b) {
+    const size_t ranks[] = {rank_of(a) - 1, rank_of(b) - 1};
+    return broadcast(tracer, &(Broadcast){choose_row, &condition, ranks, 2, tracer->graph->place},
+                     (Value[]){a, b});
+}
+
+Value choose_value(Tracer *tracer, Term condition, Value a, Value b) {
     if (a.kind == b.kind && same_term(a.number, b.number))
         return a;
     if (a.kind == VALUE_UNUSABLE || b.kind == VALUE_UNUSABLE)
@@ -57,6 +66,9 @@ static Value choose(Tracer *tracer, Term condition, Value a, Value b) {
     b = unpack(tracer, b);
     if (a.kind == VALUE_NUMBER && b.kind == VALUE_NUMBER)
         return number_value(term_where(tracer->graph, condition, a.number, b.number));
+    if ((a.kind == VALUE_ROWS || b.kind == VALUE_ROWS) && is_array(a) && is_array(b) &&
+        length_of(a) == length_of(b))
+        return choose_rows(tracer, condition, a, b);
     if (a.kind == b.kind && (a.kind == VALUE_ARRAY || a.kind == VALUE_RESULTS) &&
         a.array->count == b.array->count)
         return choose_items(tracer, condition, a, b);
@@ -74,7 +86,7 @@ static Value merge(Tracer *tracer, Term condition, const Change *change,
         if (irrelevant)
             return change->outcomes[1 - arm];
     }
-    return choose(tracer, condition, change->outcomes[0], change->outcomes[1]);
+    return choose_value(tracer, condition, change->outcomes[0], change->outcomes[1]);
 }
 
 typedef LIST(Change) Changes;

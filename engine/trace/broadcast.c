@@ -1,5 +1,5 @@
 // Element by element: a number meets every element, and arrays must agree in size.
-#include "engine/trace/tracer.h"
+#include "engine/trace/long.h"
 
 static size_t excess_rank(const Broadcast *how, const Value *values, size_t k) {
     const size_t rank = rank_of(values[k]);
@@ -23,23 +23,54 @@ static size_t find_leader(Tracer *tracer, const Broadcast *how, const Value *val
     return leader;
 }
 
-Value broadcast(Tracer *tracer, const Broadcast *how, const Value *values) {
-    const size_t leader = find_leader(tracer, how, values);
-    if (leader == how->count)
-        return how->apply(tracer, values, how->place, how->context);
-    descend(tracer, how->place);
-    Value *elements = arena_copy(tracer->arena, values, how->count, sizeof *values);
+// Whether all the arrays to go through are long, once the lists of constants among them are.
+static bool make_all_long(Tracer *tracer, const Broadcast *how, Value *values) {
+    bool any = false;
+    for (size_t k = 0; k < how->count; k++) {
+        if (excess_rank(how, values, k)) {
+            values[k] = unpack(tracer, values[k]);
+            any |= values[k].kind == VALUE_ROWS;
+        }
+    }
+    for (size_t k = 0; any && k < how->count; k++)
+        if (excess_rank(how, values, k) && values[k].kind == VALUE_ARRAY &&
+            (values[k] = as_table(tracer, values[k])).kind != VALUE_ROWS)
+            return false;
+    return any;
+}
+
+static Value go_through_rows(Tracer *tracer, const Broadcast *how, Value *elements, size_t count) {
+    const RowScope scope = enter_rows(tracer, count);
+    for (size_t k = 0; k < how->count; k++)
+        if (excess_rank(how, elements, k))
+            elements[k] =
+                usable(tracer, element_in(tracer, elements[k].rows, scope.pattern), how->place);
+    return leave_rows(tracer, &scope, broadcast(tracer, how, elements));
+}
+
+static Value go_through_lists(Tracer *tracer, const Broadcast *how, Value *elements, size_t count) {
     const Value **rows = NEW(tracer->arena, const Value *, how->count);
     for (size_t k = 0; k < how->count; k++)
-        if (excess_rank(how, values, k))
-            rows[k] = unpack(tracer, values[k]).array->items;
-    const Value result = new_array(tracer, length_of(values[leader]), how->place);
+        if (excess_rank(how, elements, k))
+            rows[k] = written_out(tracer, elements[k]).array->items;
+    const Value result = new_array(tracer, count, how->place);
     for (size_t i = 0; i < result.array->count; i++) {
         for (size_t k = 0; k < how->count; k++)
             if (rows[k])
                 elements[k] = usable(tracer, rows[k][i], how->place);
         result.array->items[i] = share(broadcast(tracer, how, elements));
     }
+    return result;
+}
+
+Value broadcast(Tracer *tracer, const Broadcast *how, const Value *values) {
+    const size_t leader = find_leader(tracer, how, values);
+    if (leader == how->count)
+        return how->apply(tracer, values, how->place, how->context);
+    descend(tracer, how->place);
+    Value *elements = arena_copy(tracer->arena, values, how->count, sizeof *values);
+    const Value result = (make_all_long(tracer, how, elements) ? go_through_rows : go_through_lists)(
+        tracer, how, elements, length_of(values[leader]));
     tracer->depth--;
     return result;
 }

@@ -1,5 +1,6 @@
 // The functions that are not written in the language.
 #include "engine/trace/draw.h"
+#include "engine/trace/long.h"
 
 static Value run_operation(Tracer *tracer, const Call *call) {
     return apply_operation(tracer, call->function.builtin->operation, call->values, call->place);
@@ -11,11 +12,7 @@ static Value run_given(Tracer *tracer, const Call *call) {
 }
 
 static Value run_known(Tracer *tracer, const Call *call) {
-    const Terms terms = flatten(tracer, call->values[0], call->place);
-    bool known = true;
-    for (size_t i = 0; i < terms.count; i++)
-        known = known && is_constant(terms.items[i]);
-    return constant_value(known);
+    return constant_value(is_known(tracer, call->values[0], call->place));
 }
 
 static Value run_is_function(Tracer *tracer, const Call *call) {
@@ -72,6 +69,8 @@ static const Builtin builtins[] = {
     {"sum", "a", "the sum of all the elements", 1, 1, array_reduce, OP_ADD, false},
     {"prod", "a", "the product of all the elements", 1, 1, array_reduce, OP_MULTIPLY, false},
     FUNCTION("len", "a", 1, 1, array_length, "the number of elements, or of rows"),
+    FUNCTION("_size", "a", 1, 1, array_size, NULL),
+    FUNCTION("_is_long", "a", 1, 1, array_is_long, NULL),
     FUNCTION("last", "a", 1, 1, array_last, "the last element, or row"),
     FUNCTION("zeros", "n, ...", 1, MAX_RANK, array_zeros, "an array of zeros, with these sizes"),
     FUNCTION("range", "n", 1, 1, array_range, "1, 2, ..., n"),

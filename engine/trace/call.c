@@ -4,15 +4,11 @@
 #include "engine/trace/steps.h"
 
 bool is_laws(Value value) {
-    while (value.kind == VALUE_ARRAY && value.array->count)
-        value = value.array->items[0];
-    return value.kind == VALUE_LAW;
+    return innermost(value).kind == VALUE_LAW;
 }
 
 static const Definition *member_of_first(Value laws, const char *name) {
-    while (laws.kind == VALUE_ARRAY)
-        laws = laws.array->items[0];
-    return member_find(laws.law->definition, name);
+    return member_find(innermost(laws).law->definition, name);
 }
 
 static bool find_global(Tracer *tracer, const char *name, bool library, Function *function) {
@@ -146,9 +142,7 @@ static void resolve_on_law(Tracer *tracer, Call *call, bool library) {
     call->on_a_law = call->function.definition != NULL;
     if (call->on_a_law || find_global(tracer, call->name, library, &call->function))
         return;
-    Value law = call->values[0];
-    while (law.kind == VALUE_ARRAY)
-        law = law.array->items[0];
+    const Value law = innermost(call->values[0]);
     trace_refuse(tracer, call->place, "the law %s has no '%s'", law.law->definition->name,
                  call->name);
 }

@@ -1,5 +1,5 @@
 // The variables that a loop of the graph changes, on their way in, round and out.
-#include "engine/trace/steps.h"
+#include "engine/trace/long.h"
 
 typedef struct {
     const Expression *name;
@@ -58,7 +58,7 @@ static Value map_numbers(Tracer *tracer, Value value, Term (*map)(Tracer *, Term
         return number_value(map(tracer, value.number));
     if (value.kind == VALUE_STORED && map != carry_out)
         return stored_value(tracer, map(tracer, value.stored->node), &value.stored->shape);
-    value = unpack(tracer, value);
+    value = is_laws(value) && value.kind == VALUE_ROWS ? innermost(value) : written_out(tracer, value);
     if (value.kind == VALUE_UNUSABLE)
         return value;
     if (value.kind != VALUE_ARRAY && value.kind != VALUE_RESULTS)
@@ -81,8 +81,11 @@ static bool is_large(Value value) {
 }
 
 static Value in_best_form(Tracer *tracer, const Carried *variable, Value value) {
+    const Value open = variable->whole ? unpack(tracer, value) : value;
+    if (has_rows(open) && innermost(open).kind == VALUE_NUMBER)
+        return pack(tracer, value, variable->name->place);
     if (variable->whole)
-        return unpack(tracer, value);
+        return open;
     return is_large(value) ? pack(tracer, value, variable->name->place) : value;
 }
 
@@ -115,7 +118,7 @@ static bool set_next(Tracer *tracer, Value current, Value next, Place place) {
         carry_of(tracer, current.stored->node)->next = stored->node;
         return memcmp(&stored->shape, &current.stored->shape, sizeof(Shape)) == 0;
     }
-    next = unpack(tracer, next);
+    next = written_out(tracer, next);
     if (next.kind == VALUE_UNUSABLE) // the counter of an inner loop
         next = constant_value(NAN);
     if (next.kind != current.kind)

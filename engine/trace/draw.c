@@ -2,6 +2,7 @@
 #include "engine/trace/draw.h"
 
 #include "engine/base/hash.h"
+#include "engine/trace/long.h"
 
 // What to draw from: a law, an array of laws, or a call that does its own drawing.
 typedef struct {
@@ -34,6 +35,7 @@ static void leave_element(Tracer *tracer, size_t element, uint64_t outer) {
 }
 
 Term draw_uniform(Tracer *tracer, uint64_t element, uint64_t rank) {
+    tracer->draws++;
     const uint64_t address = tracer->address + hash_pair(tracer->nesting + 1, element);
     return tracer->rules ? tracer->rules->uniform(tracer, address, tracer->rank + rank)
                          : graph_uniform(tracer->graph, address);
@@ -48,13 +50,41 @@ Value draw_unit(Tracer *tracer, const Call *call) {
     return number_value(draw_uniform(tracer, 0, 0));
 }
 
+static bool draws_in_a_loop(const Tracer *tracer, size_t count) {
+    return !enclosing_pattern(tracer->graph->current) &&
+           (!tracer->rules || count > SHORT_RULED_DRAWS);
+}
+
+// As enter_element, for all rows at once: each uniform adds its row to its address as it runs.
+static RowScope enter_drawn_rows(Tracer *tracer, size_t count) {
+    const RowScope scope = enter_rows(tracer, count);
+    scope.pattern->turns.nesting = ++tracer->nesting;
+    tracer->site->element_count++;
+    return scope;
+}
+
+static Value leave_drawn_rows(Tracer *tracer, const RowScope *scope, Value element) {
+    tracer->nesting--;
+    tracer->site->element_count--;
+    scope->pattern->turns.nesting = 0;
+    return leave_rows(tracer, scope, element);
+}
+
 static Value sample(Tracer *tracer, Value laws, Place place) {
-    if (laws.kind != VALUE_ARRAY)
+    if (!is_array(laws))
         return (tracer->rules ? tracer->rules->law : sample_law)(tracer, laws, place);
     Site *site = tracer->site;
     if (site->index_count == COUNT_OF(site->indices))
         trace_refuse(tracer, place, "arrays nest beyond the limit of %d levels", MAX_RANK);
     Term *index = &site->indices[site->index_count++];
+    if (laws.kind == VALUE_ROWS && draws_in_a_loop(tracer, length_of(laws))) {
+        const RowScope scope = enter_drawn_rows(tracer, length_of(laws));
+        *index = loop_row(scope.pattern);
+        const Value element = sample(tracer, element_in(tracer, laws.rows, scope.pattern), place);
+        site->index_count--;
+        return leave_drawn_rows(tracer, &scope, element);
+    }
+    laws = written_out(tracer, laws);
     const Value drawn = new_array(tracer, laws.array->count, place);
     for (size_t i = 0; i < laws.array->count; i++) {
         const uint64_t outer = enter_element(tracer, i);
@@ -100,6 +130,45 @@ static Value regroup(Tracer *tracer, Value drawn, Place place) {
     return results;
 }
 
+static Value regroup_rows(Tracer *tracer, Value drawn, Place place) {
+    const Value element = drawn.rows->element;
+    if (element.kind != VALUE_RESULTS)
+        return drawn;
+    Value results = new_array(tracer, element.array->count, place);
+    Rows *each = NEW(tracer->arena, Rows, element.array->count);
+    for (size_t k = 0; k < element.array->count; k++) {
+        each[k] = (Rows){drawn.rows->pattern, element.array->items[k]};
+        results.array->items[k] = (Value){.kind = VALUE_ROWS, .rows = &each[k]};
+    }
+    results.kind = VALUE_RESULTS;
+    return results;
+}
+
+static Value draw_ranges(Tracer *tracer, const Origin *origin, const Subscripts *target,
+                         size_t axis);
+
+// What a def or a law of arrays gives shows only once it has run, so those are written out for longer.
+static bool range_is_long(const Tracer *tracer, const Origin *origin, size_t count) {
+    const bool scalar = origin->call ? origin->call->function.builtin &&
+                                           origin->call->function.builtin->run == draw_unit
+                                     : origin->laws.kind == VALUE_LAW &&
+                                           frame_find(origin->laws.law, "low").kind == VALUE_NUMBER;
+    return is_long(tracer, count) && draws_in_a_loop(tracer, count) && !is_array(origin->laws) &&
+           (scalar || count > SHORT_ARRAY);
+}
+
+static Value draw_long_range(Tracer *tracer, const Origin *origin, const Subscripts *target,
+                             size_t axis, size_t inner_ranges) {
+    const Subscript *range = &target->items[axis];
+    const RowScope scope = enter_drawn_rows(tracer, range->count);
+    tracer->site->indices[axis] =
+        term_add(tracer->graph, loop_row(scope.pattern), constant(term_value(range->at) - 1));
+    const Value element = draw_ranges(tracer, origin, target, axis + 1);
+    if (rank_of(first_result(element)) > inner_ranges)
+        trace_refuse(tracer, range->place, "one draw gives a whole array: leave out this range");
+    return regroup_rows(tracer, leave_drawn_rows(tracer, &scope, element), origin->place);
+}
+
 // A range is filled by as many draws, unless one draw gives an array: that must then fit the range.
 static Value draw_ranges(Tracer *tracer, const Origin *origin, const Subscripts *target,
                          size_t axis) {
@@ -110,14 +179,19 @@ static Value draw_ranges(Tracer *tracer, const Origin *origin, const Subscripts 
     size_t inner_ranges = 0;
     for (size_t k = axis + 1; k < target->count; k++)
         inner_ranges += target->items[k].range;
-    const Value drawn = new_array(tracer, target->items[axis].count, origin->place);
-    for (size_t i = 0; i < drawn.array->count; i++) {
+    const size_t count = target->items[axis].count;
+    if (range_is_long(tracer, origin, count))
+        return draw_long_range(tracer, origin, target, axis, inner_ranges);
+    Value drawn = new_array(tracer, count ? 1 : 0, origin->place);
+    for (size_t i = 0; i < count; i++) {
         const uint64_t outer = enter_element(tracer, i);
         tracer->site->indices[axis] = constant(term_value(target->items[axis].at) + (double)i);
         const Value element = draw_ranges(tracer, origin, target, axis + 1);
         leave_element(tracer, i, outer);
         if (rank_of(first_result(element)) > inner_ranges)
             return element;
+        if (i == 0)
+            drawn = new_array(tracer, count, origin->place);
         drawn.array->items[i] = share(unpack(tracer, element));
     }
     return regroup(tracer, drawn, origin->place);

@@ -1,6 +1,6 @@
 // Unrolls a loop while its condition is known and its cost modest; the remaining turns become a
 // loop of the graph. Either way each turn draws the same numbers.
-#include "engine/trace/steps.h"
+#include "engine/trace/long.h"
 
 // What one loop may spend on being unrolled: operations in the graph, and steps of the tracer.
 enum { FOR_WORK = 300000, FOR_STEPS = 8000000, WHILE_WORK = 10000, WHILE_STEPS = 1000000 };
@@ -10,7 +10,7 @@ typedef struct {
     Term counter, last; // of a `for`
     Turns turns;
     uint64_t address;
-    size_t work, steps; // when it began
+    size_t work, steps, rows_read, draws; // when it began
     uint64_t sizes[2];  // what the last two turns added to the tracer's
 } Looping;
 
@@ -37,6 +37,13 @@ static double allowance(double most, double limit, size_t spent) {
     return fmax(most / 100, fmin(most, (limit - (double)spent) / 2));
 }
 
+// Such a loop is better kept: its sums can then be shared out, and its derivatives stay small.
+static bool goes_through_rows(const Tracer *tracer, const Looping *loop, double turns) {
+    return tracer->rows_read > loop->rows_read && tracer->draws == loop->draws &&
+           tracer->graph->work > loop->work &&
+           (turns > SHORT_DATA || is_long(tracer, (size_t)fmax(turns, 0)));
+}
+
 static bool within_budget(const Tracer *tracer, const Looping *loop) {
     const double done = (double)loop->turns.first_turn;
     // Sizes that change from turn to turn, as in a[1:i] or a growing array, need a known counter.
@@ -44,6 +51,8 @@ static bool within_budget(const Tracer *tracer, const Looping *loop) {
         return true;
     const bool counted = is_counted(loop);
     const double left = counted ? term_value(loop->last) - term_value(loop->counter) + 1 : 0;
+    if (counted && goes_through_rows(tracer, loop, done + left))
+        return false;
     const double whole = (done + left) / done;
     return (double)(tracer->graph->work - loop->work) * whole <=
                allowance(counted ? FOR_WORK : WHILE_WORK, MAX_NODES, loop->work) &&
@@ -68,6 +77,16 @@ static void run_one_turn(Tracer *tracer, const void *context) {
     tracer->address = loop->address;
 }
 
+static void note_bounds(const Looping *loop, Carry *counter) {
+    const double first = term_value(loop->counter);
+    const double count = floor(term_value(loop->last)) - first + 1;
+    if (!is_counted(loop) || first != floor(first) || !(fabs(first) + count < 0x1p50))
+        return;
+    counter->loop->counter = counter;
+    counter->loop->first = first;
+    counter->loop->count = (size_t)count;
+}
+
 static void run_remaining_turns(Tracer *tracer, const void *context) {
     const Looping *loop = context;
     Graph *graph = tracer->graph;
@@ -79,11 +98,14 @@ static void run_remaining_turns(Tracer *tracer, const void *context) {
         carries_open(tracer, loop->statement, APPLY(graph, OP_AND, mask, first), loop->turns);
     tracer->mask = constant(1);
     Carry *counter = graph_carry(graph, loop->counter);
+    note_bounds(loop, counter);
     run_body(tracer, loop, counter->current);
     counter->next = term_add(graph, counter->current, constant(1));
 
     Frame *frame = tracer->frame;
     const Term staying = tracer->mask = term_not(graph, frame->returned.number);
+    if (term_value(staying) != 1) // some lanes leave early
+        counter->loop->counter = NULL;
     const Term next = condition_of(tracer, loop, counter->next);
     carries_close(tracer, carries, APPLY(graph, OP_AND, staying, next));
     tracer->mask = mask;
@@ -106,7 +128,9 @@ void run_loop_statement(Tracer *tracer, const Statement *statement) {
         .turns = {user_place(tracer, statement->place), ++tracer->nesting, 0, tracer->max_turns},
         .address = tracer->address,
         .work = tracer->graph->work,
-        .steps = tracer->steps};
+        .steps = tracer->steps,
+        .rows_read = tracer->rows_read,
+        .draws = tracer->draws};
     if (is_counted(&loop))
         read_bounds(tracer, &loop);
     for (; can_unroll(tracer, &loop); loop.turns.first_turn++) {

@@ -1,5 +1,5 @@
 #include "engine/trace/follower.h"
-#include "engine/trace/steps.h"
+#include "engine/trace/long.h"
 
 void assign_results(Tracer *tracer, const Statement *statement, const Subscripts *first,
                     Value value) {
@@ -84,16 +84,27 @@ static const Expression *subject_of(const Tracer *tracer, const Expression *cond
     return first;
 }
 
+typedef struct {
+    Check check;
+    Term shown;
+} Requirement;
+
+static Value require_one(Tracer *tracer, const Value *condition, Place place, const void *context) {
+    const Requirement *requirement = context;
+    demand(tracer, number_of(tracer, *condition, place), requirement->check, requirement->shown);
+    return *condition;
+}
+
 static void run_require(Tracer *tracer, const Statement *statement) {
-    const Terms conditions =
-        flatten(tracer, evaluate(tracer, statement->value), statement->value->place);
+    const Value conditions = evaluate(tracer, statement->value);
     const Expression *subject = subject_of(tracer, statement->value);
     const bool shown =
         subject && (!tracer->frame->library || strstr(statement->text, subject->name));
-    const Check check = {statement->place, statement->text, .shown = shown ? subject->name : NULL};
-    for (size_t i = 0; i < conditions.count; i++)
-        demand(tracer, conditions.items[i], check,
-               shown ? variable_value(tracer->frame, subject).number : constant(0));
+    const Requirement requirement = {
+        {statement->place, statement->text, .shown = shown ? subject->name : NULL},
+        shown ? variable_value(tracer->frame, subject).number : constant(0)};
+    broadcast(tracer, &(Broadcast){require_one, &requirement, NULL, 1, statement->value->place},
+              &conditions);
 }
 
 static void weigh(Tracer *tracer, Value logs, const Statement *statement) {
@@ -101,12 +112,7 @@ static void weigh(Tracer *tracer, Value logs, const Statement *statement) {
         tracer->follower->weigh(tracer, statement, logs);
         return;
     }
-    const Place place = statement->place;
-    const Terms terms = flatten(tracer, logs, place);
-    Term sum = constant(0);
-    for (size_t i = 0; i < terms.count; i++)
-        sum = term_add(tracer->graph, sum, terms.items[i]);
-    add_to_tally(tracer, TALLY_OF_FACTORS, sum);
+    add_to_tally(tracer, TALLY_OF_FACTORS, rows_reduce(tracer, OP_ADD, logs, statement->place));
     tracer->weighs = true;
 }
 

@@ -52,6 +52,7 @@ typedef struct {
 } Arm;
 
 void branch(Tracer *tracer, Term condition, Arm then, Arm otherwise);
+Value choose_value(Tracer *tracer, Term condition, Value a, Value b);
 void unless_returned(Tracer *tracer, Arm arm);
 
 static inline Value unusable(const char *reason) {
@@ -133,6 +134,8 @@ Value table_matrix(Tracer *tracer, const Call *call);
 
 // arrays.c
 Value array_length(Tracer *tracer, const Call *call);
+Value array_size(Tracer *tracer, const Call *call);
+Value array_is_long(Tracer *tracer, const Call *call);
 Value array_last(Tracer *tracer, const Call *call);
 Value array_zeros(Tracer *tracer, const Call *call);
 Value array_range(Tracer *tracer, const Call *call);

@@ -1,6 +1,6 @@
 // Reads elements of arrays, at indices that may be random.
 #include "engine/base/hash.h"
-#include "engine/trace/steps.h"
+#include "engine/trace/long.h"
 
 // An array, made ready for reading at a random index.
 typedef struct Gather {
@@ -36,6 +36,13 @@ Subscripts evaluate_subscripts(Tracer *tracer, const Expression *target) {
     return subscripts;
 }
 
+static bool is_within(const Graph *graph, Term at, size_t length) {
+    double offset = 0;
+    const Loop *loop = graph_counter_of(graph, at, &offset);
+    return loop && loop->first + offset >= 1 &&
+           loop->first + offset + (double)loop->count - 1 <= (double)length;
+}
+
 // The nearest index that is in range, with a demand that it be the one given.
 static Term checked_index(Tracer *tracer, Term at, size_t length, Place place) {
     Graph *graph = tracer->graph;
@@ -43,6 +50,8 @@ static Term checked_index(Tracer *tracer, Term at, size_t length, Place place) {
         trace_refuse(tracer, place,
                      term_value(at) < 1 ? "an index is out of range: arrays count from 1"
                                         : "an index is out of range: the array is empty");
+    if (is_within(graph, at, length))
+        return at;
     const Term whole = APPLY(graph, OP_MAX, APPLY(graph, OP_FLOOR, at), constant(1));
     const Term nearest = APPLY(graph, OP_MIN, whole, constant((double)length));
     const Term in_range = APPLY(graph, OP_EQUAL, at, nearest);
@@ -115,8 +124,6 @@ static Gather gather_of(Tracer *tracer, Value array, Place place) {
 static Term fetch(Graph *graph, const Gather *gather, Term index) {
     if (gather->table)
         return graph_look_up(graph, gather->table, index);
-    if (gather->stored.kind == VALUE_STORED)
-        return graph_load(graph, gather->stored.stored->node, index);
     Term found = gather->terms.items[0];
     for (size_t i = 1; i < gather->terms.count; i++)
         found = term_where(graph, APPLY(graph, OP_LESS, constant((double)i), index),
@@ -132,6 +139,9 @@ static Value read_at_random(Tracer *tracer, Value array, const Subscript *subscr
     const Gather gather = gather_of(tracer, array, subscripts->place);
     Shape shape = gather.shape;
     const Term first = flat_index(tracer, subscripts, single, &shape);
+    if (gather.stored.kind == VALUE_STORED)
+        return read_elements(tracer, view_stored(tracer, gather.stored.stored->node, &shape, first),
+                             subscripts + single, count - single);
     Term *terms = NEW(tracer->arena, Term, shape_count(&shape));
     for (size_t i = 0; i < shape_count(&shape); i++)
         terms[i] =
@@ -140,17 +150,42 @@ static Value read_at_random(Tracer *tracer, Value array, const Subscript *subscr
                          count - single);
 }
 
+// For a list of long arrays, which is better not put in memory.
+static Value read_by_choice(Tracer *tracer, Value list, const Subscript *subscripts, size_t count) {
+    const Term at = checked_index(tracer, subscripts->at, list.array->count, subscripts->place);
+    Value found = {0};
+    for (size_t i = 0; i < list.array->count; i++) {
+        const Value item = usable(tracer, list.array->items[i], subscripts->place);
+        const Value part = read_elements(tracer, item, subscripts + 1, count - 1);
+        const Term later = APPLY(tracer->graph, OP_LESS, constant((double)i), at);
+        found = i ? choose_value(tracer, later, part, found) : part;
+    }
+    return usable(tracer, found, subscripts->place);
+}
+
+typedef struct {
+    Value array;
+    const Subscript *subscripts;
+    size_t count;
+} Slice;
+
+static Value slice_row(Tracer *tracer, Term row, const void *context) {
+    const Slice *slice = context;
+    Subscript single[MAX_RANK];
+    memcpy(single, slice->subscripts, slice->count * sizeof *single);
+    single->range = false;
+    const double from = term_value(single->at);
+    single->at = is_constant(row) ? constant(from + (term_value(row) - 1))
+                                  : term_add(tracer->graph, row, constant(from - 1));
+    return unpack(tracer, read_elements(tracer, slice->array, single, slice->count));
+}
+
 // After a range, an index works on each row, as in S[1:3][12]; on plain numbers, on the range.
 static Value read_range(Tracer *tracer, Value array, const Subscript *subscripts, size_t count) {
     const size_t inner = rank_of(array) > 1 ? count : 1;
-    Subscript single[MAX_RANK];
-    memcpy(single, subscripts, inner * sizeof *single);
-    single->range = false;
-    const Value slice = new_array(tracer, subscripts->count, subscripts->place);
-    for (size_t i = 0; i < subscripts->count; i++) {
-        single->at = constant(term_value(subscripts->at) + (double)i);
-        slice.array->items[i] = share(unpack(tracer, read_elements(tracer, array, single, inner)));
-    }
+    const bool loops = array.kind != VALUE_ARRAY && is_long(tracer, length_of(array));
+    const Value slice = (loops ? rows_from : listed_rows)(tracer, subscripts->count, slice_row,
+                                                          &(Slice){array, subscripts, inner});
     return read_elements(tracer, slice, subscripts + inner, count - inner);
 }
 
@@ -163,6 +198,14 @@ Value read_elements(Tracer *tracer, Value array, const Subscript *subscripts, si
                      describe(tracer, array));
     if (subscripts->range)
         return read_range(tracer, array, subscripts, count);
+    if (array.kind == VALUE_ROWS) {
+        const Term at = checked_index(tracer, subscripts->at, length_of(array), place);
+        tracer->rows_read++;
+        return read_elements(tracer, usable(tracer, element_at(tracer, array.rows, at), place),
+                             subscripts + 1, count - 1);
+    }
+    if (!is_constant(subscripts->at) && has_rows(array))
+        return read_by_choice(tracer, array, subscripts, count);
     if (array.kind == VALUE_STORED || !is_constant(subscripts->at))
         return read_at_random(tracer, array, subscripts, count);
     const Value element =

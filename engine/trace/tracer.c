@@ -1,7 +1,8 @@
 // Frames, limits, and errors that point at the user's text.
 #include "engine/base/nearest.h"
+#include "engine/graph/tabulate.h"
 #include "engine/language/advice.h"
-#include "engine/trace/steps.h"
+#include "engine/trace/long.h"
 
 #include <stdio.h>
 
@@ -13,6 +14,7 @@ Tracer *tracer_create(Graph *graph, const Model *model, uint64_t max_turns) {
                        .graph = graph,
                        .model = model,
                        .mask = constant(1),
+                       .most_written = SHORT_DATA,
                        .max_turns = max_turns};
     for (size_t k = 0; k < FIXED_TALLIES; k++)
         PUSH(tracer->arena, tracer->tallies, constant(0));
@@ -122,7 +124,32 @@ static bool is_sure_to_run(const Tracer *tracer) {
     const Frame *entry = library_entry(tracer);
     if (entry && same_term(entry->mask, tracer->mask) && entry->loop == tracer->graph->current)
         return true;
-    return term_value(tracer->mask) == 1 && !tracer->graph->current->parent;
+    const Loop *loop = tracer->graph->current;
+    while (loop->kind == LOOP_PATTERN)
+        loop = loop->parent;
+    return term_value(tracer->mask) == 1 && !loop->parent;
+}
+
+static void find_breach(void *row, size_t first, const double *conditions, size_t count) {
+    for (size_t i = 0; i < count && !*(size_t *)row; i++)
+        if (!(fabs(conditions[i]) > 0))
+            *(size_t *)row = first + i + 1;
+}
+
+// A condition on data alone is settled before the run. True if it holds in every row.
+static bool holds_in_all_rows(Tracer *tracer, Term condition, Check check, Term shown) {
+    const Loop *pattern = tracer->graph->current;
+    size_t row = 0;
+    if (pattern->kind != LOOP_PATTERN || is_constant(condition) ||
+        !graph_tabulate(tracer->graph, pattern, condition, find_breach, &row))
+        return false;
+    if (!row || !is_sure_to_run(tracer))
+        return !row;
+    const double *values = check.shown ? graph_turn_values(tracer->graph, pattern, shown) : NULL;
+    if (values)
+        trace_refuse(tracer, check.place, "%s (%s is %.15g in row %zu)", check.message, check.shown,
+                     values[row - 1], row);
+    trace_refuse(tracer, check.place, "%s (in row %zu)", check.message, row);
 }
 
 static void check_at_run_time(Tracer *tracer, Check check, Term condition, Term shown) {
@@ -151,7 +178,8 @@ void demand(Tracer *tracer, Term condition, Check check, Term shown) {
                          term_value(shown));
         trace_refuse(tracer, check.place, "%s", check.message);
     }
-    check_at_run_time(tracer, check, condition, shown);
+    if (!holds_in_all_rows(tracer, condition, check, shown))
+        check_at_run_time(tracer, check, condition, shown);
 }
 
 void demand_not_nan(Tracer *tracer, Term condition, Place place) {

@@ -64,6 +64,11 @@ struct Tracer {
     size_t revision;               // counts changes in place
     uint64_t sizes;                // a sum of hashes of the sizes and ranges asked for
 
+    size_t most_written;        // rows of data that are written out; SIZE_MAX for every array
+    LIST(size_t) long_counts;   // the lengths of the long arrays so far
+    LIST(const Table *) tables; // of those that are known
+    size_t rows_read, draws;    // count the elements of long arrays, and the uniforms, asked for
+
     size_t steps;
     unsigned depth;
     uint64_t max_turns;

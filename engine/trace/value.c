@@ -1,5 +1,5 @@
 #include "engine/base/hash.h"
-#include "engine/trace/steps.h"
+#include "engine/trace/long.h"
 
 Value new_array(Tracer *tracer, size_t count, Place place) {
     if (count > MAX_ELEMENTS)
@@ -27,10 +27,20 @@ size_t rank_of(Value value) {
         if (!value.array->count)
             return rank;
     }
+    if (value.kind == VALUE_ROWS)
+        return rank + 1 + rank_of(value.rows->element);
     return value.kind == VALUE_STORED ? rank + value.stored->shape.rank : rank;
 }
 
+Value innermost(Value value) {
+    while (value.kind == VALUE_ROWS || (value.kind == VALUE_ARRAY && value.array->count))
+        value = value.kind == VALUE_ROWS ? value.rows->element : value.array->items[0];
+    return value;
+}
+
 size_t length_of(Value array) {
+    if (array.kind == VALUE_ROWS)
+        return array.rows->pattern->count;
     return array.kind == VALUE_STORED ? array.stored->shape.sizes[0] : array.array->count;
 }
 
@@ -39,6 +49,7 @@ const char *describe(Tracer *tracer, Value value) {
     case VALUE_NUMBER: return "a number";
     case VALUE_TEXT: return "a text";
     case VALUE_ARRAY:
+    case VALUE_ROWS:
     case VALUE_STORED:
         return arena_format(tracer->arena, "an array of %zu%s", length_of(value),
                             rank_of(value) > 1 ? " arrays" : "");
@@ -74,7 +85,10 @@ size_t size_of(Tracer *tracer, Value value, Place place) {
     if (!is_constant(term))
         trace_refuse(tracer, place, "a size must be known before the run, but this one varies");
     const double size = term_value(term);
-    if (!(size >= 0 && size == floor(size) && size <= MAX_ELEMENTS))
+    size_t most = MAX_ELEMENTS;
+    for (size_t i = 0; i < tracer->long_counts.count; i++)
+        most = tracer->long_counts.items[i] > most ? tracer->long_counts.items[i] : most;
+    if (!(size >= 0 && size == floor(size) && size <= (double)most))
         trace_refuse(tracer, place, "a size must be a whole number from 0 to 2,000,000, not %.17g",
                      size);
     tracer->sizes += hash_pair(0, (uint64_t)size);
@@ -88,10 +102,11 @@ static void check_shape(Tracer *tracer, Value value, const Shape *shape, size_t 
         return;
     }
     value = unpack(tracer, usable(tracer, value, place));
-    if (axis == shape->rank || value.kind != VALUE_ARRAY ||
-        value.array->count != shape->sizes[axis])
+    if (axis == shape->rank || !is_array(value) || length_of(value) != shape->sizes[axis])
         trace_refuse(tracer, place, "the rows of this array differ in size");
-    for (size_t i = 0; i < value.array->count; i++)
+    if (value.kind == VALUE_ROWS)
+        check_shape(tracer, value.rows->element, shape, axis + 1, place);
+    for (size_t i = 0; value.kind == VALUE_ARRAY && i < value.array->count; i++)
         check_shape(tracer, value.array->items[i], shape, axis + 1, place);
 }
 
@@ -102,19 +117,21 @@ Shape shape_of(Tracer *tracer, Value value, Place place) {
     double count = 1;
     for (Value inner = value; is_array(inner) && count > 0;) {
         inner = unpack(tracer, inner);
-        if (shape.rank == MAX_RANK || (count *= (double)inner.array->count) > MAX_ELEMENTS)
+        const bool listed = inner.kind == VALUE_ARRAY;
+        count *= listed ? (double)inner.array->count : 1;
+        if (shape.rank == MAX_RANK || count > MAX_ELEMENTS)
             trace_refuse(tracer, place,
                          "the array is too large: the limits are %d indices and 2,000,000 elements",
                          MAX_RANK);
-        shape.sizes[shape.rank++] = inner.array->count;
-        inner = count > 0 ? inner.array->items[0] : inner;
+        shape.sizes[shape.rank++] = length_of(inner);
+        inner = !listed ? inner.rows->element : count > 0 ? inner.array->items[0] : inner;
     }
     check_shape(tracer, value, &shape, 0, place);
     return shape;
 }
 
 static void collect(Tracer *tracer, Value value, Terms *terms) {
-    value = unpack(tracer, value);
+    value = written_out(tracer, value);
     if (value.kind == VALUE_NUMBER)
         terms->items[terms->count++] = value.number;
     for (size_t i = 0; value.kind == VALUE_ARRAY && i < value.array->count; i++)
@@ -124,6 +141,8 @@ static void collect(Tracer *tracer, Value value, Terms *terms) {
 Terms flatten(Tracer *tracer, Value value, Place place) {
     const Shape shape = shape_of(tracer, value, place);
     const size_t count = shape_count(&shape);
+    if (count > MAX_ELEMENTS)
+        trace_refuse(tracer, place, "the array is too large to write out: the limit is 2,000,000");
     Terms terms = {NEW(tracer->arena, Term, count), 0, count};
     collect(tracer, value, &terms);
     return terms;
@@ -149,11 +168,7 @@ Value array_of(Tracer *tracer, const Term *terms, size_t count) {
 Value unpack(Tracer *tracer, Value value) {
     if (value.kind != VALUE_STORED)
         return value;
-    const size_t count = shape_count(&value.stored->shape);
-    Term *terms = NEW(tracer->arena, Term, count);
-    for (size_t i = 0; i < count; i++)
-        terms[i] = graph_load(tracer->graph, value.stored->node, constant((double)i + 1));
-    return unflatten(tracer, &value.stored->shape, terms);
+    return view_stored(tracer, value.stored->node, &value.stored->shape, constant(1));
 }
 
 Value stored_value(Tracer *tracer, Term node, const Shape *shape) {
@@ -166,11 +181,8 @@ Value pack(Tracer *tracer, Value array, Place place) {
     if (array.kind == VALUE_STORED)
         return array;
     const Shape shape = shape_of(tracer, array, place);
-    const Terms terms = flatten(tracer, array, place);
-    Term node = graph_blank(tracer->graph, terms.count);
-    for (size_t i = 0; i < terms.count; i++)
-        if (!same_term(terms.items[i], constant(0)))
-            node = graph_store(tracer->graph, node, constant((double)i + 1), terms.items[i],
-                               constant(1));
-    return stored_value(tracer, node, &shape);
+    if (shape_count(&shape) > MAX_CELLS)
+        trace_refuse(tracer, place, "%s", TOO_MANY_CELLS);
+    const Term zeros = graph_blank(tracer->graph, shape_count(&shape));
+    return stored_value(tracer, store_rows(tracer, zeros, array, 1), &shape);
 }

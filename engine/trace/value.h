@@ -8,6 +8,7 @@
 typedef struct Tracer Tracer;
 typedef struct Frame Frame;
 typedef struct Array Array;
+typedef struct Rows Rows;
 typedef struct Builtin Builtin;
 
 typedef enum {
@@ -17,6 +18,7 @@ typedef enum {
     VALUE_TEXT,
     VALUE_ARRAY,
     VALUE_STORED,  // an array in memory, for random indices
+    VALUE_ROWS,    // a long array, which is looped over
     VALUE_RESULTS, // of a def that returns several
     VALUE_LAW,
     VALUE_FUNCTION,
@@ -44,6 +46,7 @@ typedef struct {
         const char *text;
         Array *array; // also of results
         const Stored *stored;
+        const Rows *rows;
         Frame *law, *table;
         const Function *function;
     };
@@ -59,6 +62,11 @@ struct Array {
     struct Gather *gather;
 };
 
+struct Rows {
+    Loop *pattern; // see engine/graph/pattern.h
+    Value element; // at the pattern's row; it is not long itself
+};
+
 typedef LIST(Term) Terms;
 
 enum { MAX_ELEMENTS = 2000000 };
@@ -72,7 +80,7 @@ static inline Value constant_value(double number) {
 }
 
 static inline bool is_array(Value value) {
-    return value.kind == VALUE_ARRAY || value.kind == VALUE_STORED;
+    return value.kind == VALUE_ARRAY || value.kind == VALUE_STORED || value.kind == VALUE_ROWS;
 }
 
 // Its items are unset.
@@ -82,6 +90,7 @@ Value new_array(Tracer *tracer, size_t count, Place place);
 Value share(Value value);
 
 size_t rank_of(Value value);
+Value innermost(Value value); // the first, or any, of its elements that is no list or long array
 size_t length_of(Value array);
 const char *describe(Tracer *tracer, Value value); // as in "an array of 3"
 
@@ -95,7 +104,7 @@ Terms flatten(Tracer *tracer, Value value, Place place);
 Value unflatten(Tracer *tracer, const Shape *shape, const Term *terms);
 Value array_of(Tracer *tracer, const Term *terms, size_t count);
 
-// Turns a stored array into a list of loads, and leaves all else as it is.
+// Turns a stored array into its loads, and leaves all else as it is.
 Value unpack(Tracer *tracer, Value value);
 Value pack(Tracer *tracer, Value array, Place place);
 Value stored_value(Tracer *tracer, Term node, const Shape *shape);
