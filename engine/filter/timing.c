@@ -58,6 +58,7 @@ static void survey_weights(Tracer *tracer, const Statement *statement, Value log
 }
 
 Frame *trace_whole_model(Tracer *tracer, const Job *job) {
+    tracer->most_written = SIZE_MAX; // a loop over rows could not be cut at the observations
     Frame *params = scenario_params(tracer, job, UNSWEPT);
     Frame *frame = tracer->frame = frame_create(tracer, tracer->model->main, params, NOWHERE);
     run_block(tracer, &frame->definition->body);

@@ -6,8 +6,9 @@
 typedef struct Copier Copier;
 typedef LIST(NodeId) NodeList;
 
-// Nodes of `scope` and its inner loops are built anew in `into`, and simplified. Others stay as they
-// are, so between two graphs each one that is met needs a copier_set. Each node is copied once.
+// Nodes of `scope` and its inner loops are built anew in `into`, and simplified. Others stay as
+// they are, so between two graphs each one that is met needs a copier_set. Each node is copied
+// once.
 Copier *copier_create(const Graph *from, const Loop *scope, Graph *to, Loop *into);
 
 // Has `image` take the place of a node. The scope's own carries all need one.

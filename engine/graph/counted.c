@@ -16,8 +16,7 @@ void graph_close_counted(Graph *graph) {
     const Loop *loop = graph->current;
     Carry *counter = loop->counter;
     counter->next = term_add(graph, counter->current, constant(1));
-    graph_close_loop(graph,
-                     APPLY(graph, OP_LESS, counter->current, constant((double)loop->count)));
+    graph_close_loop(graph, APPLY(graph, OP_LESS, counter->current, constant((double)loop->count)));
 }
 
 static bool is_small_whole(Term term) {

@@ -10,7 +10,9 @@
 
 enum { MAX_NODES = 2000000, MAX_CELLS = 4000000 };
 
-#define TOO_MANY_CELLS "the arrays that are sorted, or set at varying indices, are too large: the limit is 4,000,000 elements"
+#define TOO_MANY_CELLS                                                                             \
+    "the arrays that are sorted, or set at varying indices, are too large: the limit is "          \
+    "4,000,000 elements"
 
 typedef enum {
     NODE_OPERATION,
@@ -18,16 +20,16 @@ typedef enum {
     NODE_INPUT,   // to a formula, or to each lane of a batch
     NODE_SETTING, // to all the lanes of a batch
     // These two serve derivatives, and are gone once the graph is settled.
-    NODE_PARAMETER, // a known number
-    NODE_HELD,      // (value, guide): the value, with the guide's derivative
-    NODE_UNIFORM,   // payload: its address, less the part that enclosing loops add
-    NODE_NORMAL,    // the inverse normal of such a uniform
+    NODE_PARAMETER,   // a known number
+    NODE_HELD,        // (value, guide): the value, with the guide's derivative
+    NODE_UNIFORM,     // payload: its address, less the part that enclosing loops add
+    NODE_NORMAL,      // the inverse normal of such a uniform
     NODE_ROW_UNIFORM, // (row, and three constants: see ROW_DRAW_ROW); payload: its address
     // These occur outside every loop.
     NODE_FOREIGN, // an output of a compiled simulator; payload: a ForeignOutput
-    NODE_SLICE,   // replication r takes entry r, from 0, of the Table that is its payload; or else r
-    NODE_POINT,   // a coordinate of a Sobol or Latin point; payload: a Point
-    NODE_CYCLE,   // the replications take a table's entries in turn; payload: a Cycle
+    NODE_SLICE, // replication r takes entry r, from 0, of the Table that is its payload; or else r
+    NODE_POINT, // a coordinate of a Sobol or Latin point; payload: a Point
+    NODE_CYCLE, // the replications take a table's entries in turn; payload: a Cycle
     NODE_LOOK_UP, // (index); payload: a Table
     NODE_ROW,     // (position): the row that a resample has there; payload: which, for its source
     // Arrays in memory, for indices that are random. The payload is their size.
@@ -153,7 +155,7 @@ struct Loop {
     Carry *counter; // or NULL
     double first;
     size_t count;
-    uint32_t stage;            // of a loop over rows: the latest that it may import
+    uint32_t stage;             // of a loop over rows: the latest that it may import
     struct RowLoops *row_loops; // what pattern.c remembers of it
 };
 

@@ -62,7 +62,9 @@ static Tie tie_of_node(const Analysis *a, const Node *node) {
     case NODE_CARRY:
         if (node->loop != a->loop)
             return tie_of(a, carry->initial);
-        return carry == a->carry ? SHIFTED : carry == a->loop->counter || !changes(carry) ? FREE : TANGLED;
+        return carry == a->carry                              ? SHIFTED
+               : carry == a->loop->counter || !changes(carry) ? FREE
+                                                              : TANGLED;
     case NODE_RESULT: return worse(tie_of(a, carry->current), all);
     case NODE_LOOP: {
         const Loop *inner = node->payload.pointer;
@@ -172,7 +174,8 @@ static bool take_apart(Graph *graph, Part part, Parts *parts, Summands *summands
         PUSH(graph->arena, *parts, (Part){x[0], -part.factor});
     } else if (graph_match(graph, part.term, OP_DIVIDE) && is_constant(x[1])) {
         PUSH(graph->arena, *parts, (Part){x[0], part.factor / term_value(x[1])});
-    } else if (graph_match(graph, part.term, OP_MULTIPLY) && is_constant(x[0]) != is_constant(x[1])) {
+    } else if (graph_match(graph, part.term, OP_MULTIPLY) &&
+               is_constant(x[0]) != is_constant(x[1])) {
         const unsigned k = is_constant(x[0]);
         PUSH(graph->arena, *parts, (Part){x[k], part.factor * term_value(x[1 - k])});
     } else if (node->kind == NODE_RESULT && term_value(carry->loop->entry) == 1 &&

@@ -3,7 +3,8 @@
 
 #include "engine/graph/copy.h"
 
-// Whether a counted loop only ever adds to the carry, and by what depends on no carry but the counter.
+// Whether a counted loop only ever adds to the carry, and by what depends on no carry but the
+// counter.
 bool is_turn_sum(const Graph *graph, const Carry *carry);
 
 // Whether the term depends on no carry of the loop that changes, the counter aside.

@@ -98,7 +98,7 @@ static Value count_law(Tracer *tracer, Value law, Place place) {
     const Value drawn = unpack(tracer, sample_law(tracer, law, place));
     Draw *draw = close_draw(census, number, form_of(tracer, law, drawn));
     draw->law = law;
-    draw->latent.size = drawn.kind == VALUE_ARRAY ? length_of(drawn) : 1;
+    draw->latent.size = is_array(drawn) ? length_of(drawn) : 1;
     draw->latent.own = name ? (size_t)(name - census->names.items) : NOT_FOUND;
     if (name && (draw->latent.form >= FORM_SCORE || draw->looped))
         refuse(tracer->arena, snippet_place(name->text, 0),
@@ -127,6 +127,7 @@ static Value count_call(Tracer *tracer, const Call *call) {
 }
 
 static void add_laws(Tracer *tracer, Value laws, Place place, Laws *list) {
+    laws = written_out(tracer, laws);
     if (laws.kind != VALUE_LAW && laws.kind != VALUE_ARRAY)
         refuse(tracer->arena, place, "expected a law, but this is %s", describe(tracer, laws));
     if (laws.kind == VALUE_LAW)
@@ -143,12 +144,12 @@ Laws list_laws(Tracer *tracer, Value laws, Place place) {
 
 size_t pick_by_indices(Value laws, const Term *indices, size_t count) {
     size_t pick = 0;
-    for (size_t k = 0; laws.kind == VALUE_ARRAY; k++) {
+    for (size_t k = 0; is_array(laws); k++) {
         const double index = k < count ? term_value(indices[k]) : NAN;
-        if (!(index >= 1 && index <= (double)laws.array->count))
+        if (!(index >= 1 && index <= (double)length_of(laws)))
             return NOT_FOUND;
-        pick = pick * laws.array->count + (size_t)index - 1;
-        laws = laws.array->items[(size_t)index - 1];
+        pick = pick * length_of(laws) + (size_t)index - 1;
+        laws = laws.kind == VALUE_ROWS ? laws.rows->element : laws.array->items[(size_t)index - 1];
     }
     return pick;
 }

@@ -47,8 +47,7 @@ static uint32_t take_cells(Compiler *c, uint32_t cells) {
 
 static void release(Compiler *c, NodeId id) {
     const Node *node = node_of(c, id);
-    if (--c->flow.links[id].readers || !yields_value(node) || c->borrowed[id] ||
-        c->flow.shared[id])
+    if (--c->flow.links[id].readers || !yields_value(node) || c->borrowed[id] || c->flow.shared[id])
         return;
     if (node->cells)
         PUSH(c->arena, c->free_spans, (Span){c->homes[id], node->cells});
@@ -329,7 +328,7 @@ static size_t choose_tile_lanes(const Program *program) {
 
 const Program *program_compile(Graph *graph, Ordering ordering) {
     Arena *arena = graph->arena;
-    Compiler compiler = {.flow = flow_create(graph),
+    Compiler compiler = {.flow = flow_for_machine(graph),
                          .arena = arena,
                          .program = NEW(arena, Program, 1),
                          .homes = NEW(arena, uint32_t, graph->node_count),

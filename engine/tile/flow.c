@@ -122,7 +122,7 @@ static void link_members(Linker *linker, const NodeIds *members) {
             need(linker, node->operands[k]);
         flow->links[id].read_count = (uint32_t)linker->needs.count;
         need_earlier_loaders(linker, node, linker->needs.count);
-        if (flow->guards[id].when != RUN_ALWAYS)
+        if (flow->guards && flow->guards[id].when != RUN_ALWAYS)
             need(linker, node_term(flow->guards[id].condition));
         if (node->kind == NODE_LOOP)
             need_checks(linker, node, &checks);
@@ -174,15 +174,11 @@ static void keep_to_end_of_turn(Flow *flow, const Loop *loop) {
     }
 }
 
-Flow flow_create(Graph *graph) {
+static Flow linked(Flow flow) {
+    const Graph *graph = flow.graph;
     Arena *arena = graph->arena;
-    Flow flow = {.graph = graph,
-                 .uses = count_uses(graph),
-                 .members = NEW(arena, NodeIds, graph->loops.count),
-                 .links = NEW(arena, Links, graph->node_count)};
-    find_shared(&flow);
-    fuse_operations(&flow);
-    find_guards(&flow);
+    flow.members = NEW(arena, NodeIds, graph->loops.count);
+    flow.links = NEW(arena, Links, graph->node_count);
     for (NodeId id = 0; id < graph->node_count; id++)
         if (flow.uses[id])
             PUSH(arena, flow.members[graph_node(graph, id)->loop->number], id);
@@ -195,4 +191,16 @@ Flow flow_create(Graph *graph) {
     }
     link_followers(&flow);
     return flow;
+}
+
+Flow flow_create(Graph *graph, uint32_t *uses) {
+    return linked((Flow){.graph = graph, .uses = uses});
+}
+
+Flow flow_for_machine(Graph *graph) {
+    Flow flow = {.graph = graph, .uses = count_uses(graph)};
+    find_shared(&flow);
+    fuse_operations(&flow);
+    find_guards(&flow);
+    return linked(flow);
 }

@@ -36,10 +36,13 @@ typedef struct {
 // Counts how often live nodes use each node.
 uint32_t *count_uses(const Graph *graph);
 
-// Fuses the graph's operations, and links what is then live.
-Flow flow_create(Graph *graph);
+Flow flow_create(Graph *graph, uint32_t *uses);
 
-// Its steps. Operands that nothing else uses are merged with their users, and their counts drop to 0.
+// Also finds what is shared, fuses operations, and finds guards; only this one changes the graph.
+Flow flow_for_machine(Graph *graph);
+
+// Its steps. Operands that nothing else uses are merged with their users, and their counts drop to
+// 0.
 void find_shared(Flow *flow);
 void fuse_operations(const Flow *flow);
 void find_guards(Flow *flow);

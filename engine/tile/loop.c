@@ -62,7 +62,8 @@ static void end_blocks(Machine *machine, const LoopCode *loop, size_t count, boo
     for (size_t k = 0; k < loop->scalars.count; k++) {
         const LoopScalar *scalar = &loop->scalars.items[k];
         if (scalar->total != NO_SLOT)
-            end_block(&machine->scalars[scalar->current], &machine->scalars[scalar->total], 1, last);
+            end_block(&machine->scalars[scalar->current], &machine->scalars[scalar->total], 1,
+                      last);
     }
 }
 

@@ -41,7 +41,8 @@ static bool is_worth_running(const Scheduler *s, NodeId id) {
 }
 
 static void consider(Scheduler *s, NodeId id) {
-    if (!s->strategy.patient && !s->states[id].done && s->states[id].waiting == 0 && is_worth_running(s, id))
+    if (!s->strategy.patient && !s->states[id].done && s->states[id].waiting == 0 &&
+        is_worth_running(s, id))
         PUSH(s->flow->graph->arena, s->eager, id);
 }
 

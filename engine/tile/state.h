@@ -57,7 +57,7 @@ typedef struct {
 
 static inline Lanewise lanewise(const Machine *machine, Operand operand) {
     return operand.scalar ? (Lanewise){&machine->scalars[operand.index], 0}
-                            : (Lanewise){machine->slots[operand.index], 1};
+                          : (Lanewise){machine->slots[operand.index], 1};
 }
 
 static inline Lanewise input(const Machine *machine, const Instruction *instruction, unsigned k) {

@@ -97,7 +97,8 @@ static void write_element(Tracer *tracer, Value *location, unsigned born,
     if (location->kind == VALUE_ROWS && length_of(*location) <= SHORT_ARRAY &&
         !any_random(subscripts, count))
         set_value(tracer, location, born, written_out(tracer, *location));
-    if (location->kind == VALUE_STORED || location->kind == VALUE_ROWS || any_random(subscripts, count)) {
+    if (location->kind == VALUE_STORED || location->kind == VALUE_ROWS ||
+        any_random(subscripts, count)) {
         if (absent)
             trace_refuse(tracer, subscripts->place,
                          "an index that varies needs an array of known size: make it first, "

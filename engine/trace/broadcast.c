@@ -69,8 +69,9 @@ Value broadcast(Tracer *tracer, const Broadcast *how, const Value *values) {
         return how->apply(tracer, values, how->place, how->context);
     descend(tracer, how->place);
     Value *elements = arena_copy(tracer->arena, values, how->count, sizeof *values);
-    const Value result = (make_all_long(tracer, how, elements) ? go_through_rows : go_through_lists)(
-        tracer, how, elements, length_of(values[leader]));
+    const Value result = (make_all_long(tracer, how, elements)
+                              ? go_through_rows
+                              : go_through_lists)(tracer, how, elements, length_of(values[leader]));
     tracer->depth--;
     return result;
 }

@@ -58,7 +58,8 @@ static Value map_numbers(Tracer *tracer, Value value, Term (*map)(Tracer *, Term
         return number_value(map(tracer, value.number));
     if (value.kind == VALUE_STORED && map != carry_out)
         return stored_value(tracer, map(tracer, value.stored->node), &value.stored->shape);
-    value = is_laws(value) && value.kind == VALUE_ROWS ? innermost(value) : written_out(tracer, value);
+    value =
+        is_laws(value) && value.kind == VALUE_ROWS ? innermost(value) : written_out(tracer, value);
     if (value.kind == VALUE_UNUSABLE)
         return value;
     if (value.kind != VALUE_ARRAY && value.kind != VALUE_RESULTS)

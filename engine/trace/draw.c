@@ -52,7 +52,7 @@ Value draw_unit(Tracer *tracer, const Call *call) {
 
 static bool draws_in_a_loop(const Tracer *tracer, size_t count) {
     return !enclosing_pattern(tracer->graph->current) &&
-           (!tracer->rules || count > SHORT_RULED_DRAWS);
+           (!tracer->rules || (tracer->rules->loops_over_rows && count > SHORT_RULED_DRAWS));
 }
 
 // As enter_element, for all rows at once: each uniform adds its row to its address as it runs.
@@ -147,7 +147,8 @@ static Value regroup_rows(Tracer *tracer, Value drawn, Place place) {
 static Value draw_ranges(Tracer *tracer, const Origin *origin, const Subscripts *target,
                          size_t axis);
 
-// What a def or a law of arrays gives shows only once it has run, so those are written out for longer.
+// What a def or a law of arrays gives shows only once it has run, so those are written out for
+// longer.
 static bool range_is_long(const Tracer *tracer, const Origin *origin, size_t count) {
     const bool scalar = origin->call ? origin->call->function.builtin &&
                                            origin->call->function.builtin->run == draw_unit

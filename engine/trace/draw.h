@@ -24,6 +24,9 @@ typedef struct DrawRules {
     bool (*end_first)(Tracer *tracer);
     // Settles how a compiled simulator draws. If this is NULL, such calls are refused.
     void (*foreign)(Tracer *tracer, struct ForeignCall *call);
+    // Whether a long array may be drawn once for all its rows, as in a loop; else it is written
+    // out.
+    bool loops_over_rows;
 } DrawRules;
 
 Value sample_law(Tracer *tracer, Value law, Place place);

@@ -5,9 +5,9 @@
 #include "engine/trace/rows.h"
 #include "engine/trace/steps.h"
 
-// Beyond these lengths, data and then all other arrays are looped over. In between, an array is long
-// if it is as long as one that is. Draws that a method looks at are written out for longer, since
-// points and strata reach only those.
+// Beyond these lengths, data and then all other arrays are looped over. In between, an array is
+// long if it is as long as one that is. Draws that a method looks at are written out for longer,
+// since points and strata reach only those.
 enum { SHORT_DATA = 128, SHORT_RULED_DRAWS = 4096, SHORT_ARRAY = 20000 };
 
 // rows.c
@@ -25,9 +25,6 @@ Value leave_rows(Tracer *tracer, const RowScope *scope, Value element);
 
 Value long_rows(Tracer *tracer, size_t count, RowMaker *make, const void *context);
 Value listed_rows(Tracer *tracer, size_t count, RowMaker *make, const void *context);
-
-// Turns long and stored arrays into lists, and leaves all else as it is.
-Value written_out(Tracer *tracer, Value value);
 
 // The same array as a long one, if its elements are all constants; or else as it is.
 Value as_table(Tracer *tracer, Value list);

@@ -11,7 +11,7 @@ typedef struct {
     Turns turns;
     uint64_t address;
     size_t work, steps, rows_read, draws; // when it began
-    uint64_t sizes[2];  // what the last two turns added to the tracer's
+    uint64_t sizes[2];                    // what the last two turns added to the tracer's
 } Looping;
 
 static bool is_counted(const Looping *loop) {

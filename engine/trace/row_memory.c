@@ -28,10 +28,9 @@ static Term close_writer(Graph *graph, const Writer *writer, double first) {
     const double width = (double)writer->terms.count;
     const Term start = term_multiply(graph, loop_row(writer->loop), constant(width));
     for (size_t k = 0; k < writer->terms.count; k++)
-        writer->array->next =
-            graph_store(graph, writer->array->next,
-                        term_add(graph, start, constant(first - width + (double)k)),
-                        writer->terms.items[k], constant(1));
+        writer->array->next = graph_store(
+            graph, writer->array->next, term_add(graph, start, constant(first - width + (double)k)),
+            writer->terms.items[k], constant(1));
     graph_close_counted(graph);
     graph->current = writer->outer;
     return writer->array->result;

@@ -106,6 +106,7 @@ Value array_of(Tracer *tracer, const Term *terms, size_t count);
 
 // Turns a stored array into its loads, and leaves all else as it is.
 Value unpack(Tracer *tracer, Value value);
+Value written_out(Tracer *tracer, Value value); // likewise, but a long array becomes a list too
 Value pack(Tracer *tracer, Value array, Place place);
 Value stored_value(Tracer *tracer, Term node, const Shape *shape);
 
