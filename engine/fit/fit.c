@@ -1,10 +1,12 @@
 #include "engine/fit/fit.h"
 
+#include "engine/fit/families/families.h"
 #include "engine/fit/request.h"
 
 static const Procedure *kind_of_fit(Plan *plan) {
     const Job *job = plan->job;
-    // FAMILIES
+    if (fit_has_key(job, "family"))
+        return &FAMILY_PROCEDURE;
 
     if (!job->model.text)
         refuse(&plan->arena, job->procedure_place,
