@@ -182,20 +182,39 @@ static bool simplify(Graph *graph, Operation operation, const Term *operands, Te
     }
 }
 
-// A step of known numbers is a constant, unless it lies on the very edge: that one stays a node, so
-// that its jump is seen if it matters.
+double play_of_result(Operation operation, const double *values, const double *plays) {
+    double moved[MAX_OPERANDS] = {0};
+    bool moves = false;
+    for (unsigned k = 0; k < operation_operands(operation); k++) {
+        moved[k] = values[k] + plays[k];
+        moves |= plays[k] != 0;
+    }
+    if (!moves || is_comparison(operation) || operation == OP_FLOOR || operation == OP_CEIL)
+        return 0;
+    const double play = operation_apply(operation, moved) - operation_apply(operation, values);
+    return fabs(play) < 1e38 ? play : 0;
+}
+
+// A step of known numbers is a constant, unless it lies within their play of its edge: that one
+// stays a node, so that its jump is seen if it matters.
 static Term apply_to_known(Graph *graph, Node node, const double *values) {
     const Operation operation = node.operation;
-    const bool compares = operation >= OP_LESS && operation <= OP_NOT_EQUAL;
+    const bool compares = is_comparison(operation);
     const bool rounds = operation == OP_FLOOR || operation == OP_CEIL;
+    double plays[MAX_OPERANDS] = {0};
+    for (unsigned k = 0; k < node.operand_count; k++) {
+        if (is_constant(node.operands[k]))
+            continue;
+        const Node *operand = graph_node(graph, term_node(node.operands[k]));
+        plays[k] = (double)operand->play;
+        node.on_edge |= operand->on_edge;
+    }
+    const double gap = values[0] - (rounds ? floor(values[0] + 0.5) : values[1]);
     node.known = true;
     node.value = operation_apply(operation, values);
-    node.on_edge =
-        (rounds && node.value == values[0]) ||
-        (compares && values[0] == values[1] && !same_term(node.operands[0], node.operands[1]));
-    for (unsigned k = 0; k < node.operand_count; k++)
-        node.on_edge |= !is_constant(node.operands[k]) &&
-                        graph_node(graph, term_node(node.operands[k]))->on_edge;
+    node.play = (float)play_of_result(operation, values, plays);
+    node.on_edge |= (rounds || (compares && !same_term(node.operands[0], node.operands[1]))) &&
+                    fabs(gap) <= fabs(plays[0] - plays[1]);
     return (compares || rounds) && !node.on_edge ? constant(node.value) : graph_intern(graph, node);
 }
 

@@ -39,6 +39,13 @@ Term term_normal_cdf(Graph *graph, Term z);
 // Whether the term is 1, 0 or NaN by its very operation.
 bool is_test(const Graph *graph, Term term);
 
+static inline bool is_comparison(Operation operation) {
+    return operation >= OP_LESS && operation <= OP_NOT_EQUAL;
+}
+
+// How much the result changes when the operands do by their plays; 0 for a step.
+double play_of_result(Operation operation, const double *values, const double *plays);
+
 typedef enum { TRUTH_NEVER, TRUTH_ALWAYS, TRUTH_VARIES } Truth;
 
 // What can be told of a condition before the run, supposing that it is not NaN.

@@ -4,6 +4,8 @@
 
 #include "engine/base/hash.h"
 #include "engine/graph/algebra.h"
+#include "engine/graph/atoms.h"
+#include "engine/graph/poles.h"
 
 enum { MOST_EXPANDED = 200, TRIALS = 3 };
 
@@ -64,11 +66,11 @@ static Reach reach_of(const Reach *reaches, Term term) {
 }
 
 static Reach join(Reach a, Reach b) {
-    return (Reach){a.moves | b.moves, a.jumps | b.jumps};
+    return (Reach){a.moves | b.moves, a.jumps | b.jumps, a.kinks | b.kinks};
 }
 
 static Reach step(Reach reach) {
-    return (Reach){reach.moves, reach.moves};
+    return (Reach){reach.moves, reach.moves, reach.kinks};
 }
 
 // What a condition adds to a choice between x and y.
@@ -79,11 +81,12 @@ static Reach reach_of_choice(const Graph *graph, const Reach *reaches, Term cond
     const Node *comparison = less ? less : graph_match(graph, condition, OP_LESS_EQUAL);
     if (!reach.moves || !comparison || !meet_at(graph, comparison, x, y))
         return step(reach);
-    return join(reach_of(reaches, comparison->operands[0]),
-                reach_of(reaches, comparison->operands[1]));
+    const Reach sides = join(reach_of(reaches, comparison->operands[0]),
+                             reach_of(reaches, comparison->operands[1]));
+    return join(sides, (Reach){.kinks = reach.kinks});
 }
 
-static bool is_step(const Graph *graph, NodeId id) {
+bool is_step(const Graph *graph, NodeId id) {
     const Operation operation = graph_node(graph, id)->operation;
     return is_test(graph, node_term(id)) || operation == OP_FLOOR || operation == OP_CEIL ||
            operation == OP_POISSON_INVERT || operation == OP_BINOMIAL_INVERT ||
@@ -99,8 +102,11 @@ static Reach reach_of_operation(const Graph *graph, const Reach *reaches, NodeId
         all = join(all, reach_of(reaches, x[k]));
     }
     const bool unreachable = isinf(term_value(x[0])) || isinf(term_value(x[1])); // as in x < inf
-    if (is_step(graph, id))
-        return node->negligible || unreachable ? (Reach){all.jumps, all.jumps} : step(all);
+    all.kinks |= node->tied && !unreachable ? all.moves : 0;
+    if (is_step(graph, id) && (node->negligible || unreachable) && !node->abrupt)
+        return (Reach){all.jumps, all.jumps, all.kinks};
+    if (is_step(graph, id) || node->abrupt)
+        return step(all);
     if (node->operation == OP_WHERE)
         return join(reach_of_choice(graph, reaches, x[0], x[1], x[2]),
                     join(reach_of(reaches, x[1]), reach_of(reaches, x[2])));
@@ -108,13 +114,6 @@ static Reach reach_of_operation(const Graph *graph, const Reach *reaches, NodeId
         if (is_test(graph, x[k]))
             return join(reach_of_choice(graph, reaches, x[k], x[1 - k], constant(0)),
                         reach_of(reaches, x[1 - k]));
-    // Two arms that are known and equal may still be a kink, at which there is no derivative.
-    const bool extreme = node->operation == OP_MIN || node->operation == OP_MAX;
-    double a = 0;
-    double b = 1;
-    if (extreme && graph_known(graph, x[0], &a) && graph_known(graph, x[1], &b) && a == b &&
-        !same_term(x[0], x[1]))
-        return step(all);
     return all;
 }
 
@@ -145,6 +144,7 @@ static Reach reach_of_node(const Graph *graph, const Reach *reaches, NodeId id) 
 
 typedef struct {
     const Graph *graph;
+    bool values; // follows the values that are held, and not only their guides
     bool *seen;
     NodeIdList pending;
 } Search;
@@ -178,10 +178,12 @@ static void visit_sources(Search *search, const Node *node) {
     const unsigned count = node_sources(node, sources);
     for (unsigned k = 0; k < count; k++)
         visit(search, sources[k]);
+    if (search->values && node->kind == NODE_HELD)
+        visit(search, node->operands[0]);
 }
 
-NodeIdList find_cone(const Graph *graph, const Jacobian *jacobian) {
-    Search search = {graph, NEW(graph->arena, bool, graph->node_count), {0}};
+static NodeIdList search_back(const Graph *graph, const Jacobian *jacobian, bool values) {
+    Search search = {graph, values, NEW(graph->arena, bool, graph->node_count), {0}};
     for (size_t i = 0; i < jacobian->input_count; i++)
         if (!is_constant(jacobian->inputs[i]))
             search.seen[term_node(jacobian->inputs[i])] = true;
@@ -198,6 +200,14 @@ NodeIdList find_cone(const Graph *graph, const Jacobian *jacobian) {
     return search.pending;
 }
 
+NodeIdList find_cone(const Graph *graph, const Jacobian *jacobian) {
+    return search_back(graph, jacobian, false);
+}
+
+NodeIdList find_sources(const Graph *graph, const Jacobian *jacobian) {
+    return search_back(graph, jacobian, true);
+}
+
 // Loops make it circular, so it is repeated until nothing more is reached.
 void spread_reach(const Graph *graph, const NodeIdList *cone, Reach *reaches) {
     for (bool changed = true; changed;) {
@@ -206,7 +216,7 @@ void spread_reach(const Graph *graph, const NodeIdList *cone, Reach *reaches) {
         for (size_t i = 0; i < cone->count; i++) {
             const NodeId id = cone->items[i];
             const Reach found = join(reaches[id], reach_of_node(graph, reaches, id));
-            changed |= found.moves != reaches[id].moves || found.jumps != reaches[id].jumps;
+            changed |= memcmp(&found, &reaches[id], sizeof found) != 0;
             loops |= graph_node(graph, id)->kind == NODE_CARRY;
             reaches[id] = found;
         }
@@ -218,6 +228,8 @@ const Dependence *find_dependence(const Graph *graph, const Jacobian *jacobian) 
     const size_t inputs = jacobian->input_count;
     Dependence *found = NEW(graph->arena, Dependence, (jacobian->output_count * inputs));
     const NodeIdList cone = find_cone(graph, jacobian);
+    atoms_mark(atoms_survey(graph, jacobian), &cone);
+    mark_poles(graph, &cone);
     Reach *reaches = NEW(graph->arena, Reach, graph->node_count);
     for (size_t first = 0; first < inputs; first += 64) {
         const size_t count = inputs - first < 64 ? inputs - first : 64;
@@ -229,8 +241,8 @@ const Dependence *find_dependence(const Graph *graph, const Jacobian *jacobian) 
         for (size_t i = 0; i < jacobian->output_count; i++) {
             const Reach reach = reach_of(reaches, jacobian->outputs[i]);
             for (size_t k = 0; k < count; k++)
-                found[i * inputs + first + k] =
-                    (Dependence){reach.moves >> k & 1U, reach.jumps >> k & 1U};
+                found[i * inputs + first + k] = (Dependence){
+                    reach.moves >> k & 1U, reach.jumps >> k & 1U, reach.kinks >> k & 1U};
         }
     }
     return found;

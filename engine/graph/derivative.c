@@ -12,6 +12,7 @@ typedef struct {
     Term *slopes;    // by node: its tangent, or its adjoint
     Carry **carried; // by node of a carry: that of its tangent
     Term *result;
+    double lean; // the change of the input after which a tied choice is made; or 0
 } Sweep;
 
 static bool moves(const Sweep *sweep, Term term) {
@@ -43,19 +44,46 @@ static Term tangent_array(const Sweep *sweep, Term array) {
                : known;
 }
 
+static Term leaning(const Sweep *sweep, Term term) {
+    return chain(sweep->graph, tangent(sweep, term), constant(sweep->lean), term);
+}
+
+// The node with its operands leaning, if it is tied. Its value is only for choosing an arm.
+static Term leaning_choice(const Sweep *sweep, Term term) {
+    const Node *node = is_constant(term) ? NULL : graph_node(sweep->graph, term_node(term));
+    if (!node || !node->tied || sweep->lean == 0)
+        return term;
+    Term x[MAX_OPERANDS] = {0};
+    for (unsigned k = 0; k < node->operand_count; k++)
+        x[k] = leaning(sweep, graph_operand(sweep->graph, node, k));
+    return graph_apply(sweep->graph, node->operation, x);
+}
+
+static Term leaning_partial(const Sweep *sweep, NodeId id, unsigned k) {
+    Graph *graph = sweep->graph;
+    const Node *node = graph_node(graph, id);
+    if (node->operation == OP_MULTIPLY && is_test(graph, graph_operand(graph, node, 1 - k)))
+        return leaning_choice(sweep, graph_operand(graph, node, 1 - k));
+    const Term choice = leaning_choice(sweep, node_term(id));
+    return graph_match(graph, choice, node->operation) ? partial_derivative(graph, choice, k)
+                                                       : constant(0);
+}
+
 static Term tangent_of_operation(const Sweep *sweep, NodeId id) {
     Graph *graph = sweep->graph;
     const Node *node = graph_node(graph, id);
     if (node->operation == OP_WHERE) {
         const Term a = tangent(sweep, node->operands[1]);
         const Term b = tangent(sweep, node->operands[2]);
-        return same_term(a, b) ? a : term_where(graph, graph_operand(graph, node, 0), a, b);
+        return same_term(a, b)
+                   ? a
+                   : term_where(graph, leaning_choice(sweep, graph_operand(graph, node, 0)), a, b);
     }
     Term sum = constant(0);
     for (unsigned k = node->operand_count; k-- > 0;) {
         const Term slope = tangent(sweep, node->operands[k]);
         if (!is_zero(slope))
-            sum = chain(graph, slope, partial_derivative(graph, node_term(id), k), sum);
+            sum = chain(graph, slope, leaning_partial(sweep, id, k), sum);
     }
     return sum;
 }
@@ -180,17 +208,31 @@ static bool prefers_reverse(const Sweep *sweep) {
     return jacobian->input_count > 2 * outputs + 1;
 }
 
-const Term *differentiate(Graph *graph, const Jacobian *jacobian) {
+static Sweep sweep_of(Graph *graph, const Jacobian *jacobian) {
     Arena *arena = graph->arena;
     const size_t count = graph->node_count;
-    const Sweep sweep = {graph,
-                         jacobian,
-                         count,
-                         find_cone(graph, jacobian),
-                         NEW(arena, Reach, count),
-                         NEW(arena, Term, count),
-                         NEW(arena, Carry *, count),
-                         NEW(arena, Term, (jacobian->output_count * jacobian->input_count))};
+    return (Sweep){graph,
+                   jacobian,
+                   count,
+                   find_cone(graph, jacobian),
+                   NEW(arena, Reach, count),
+                   NEW(arena, Term, count),
+                   NEW(arena, Carry *, count),
+                   NEW(arena, Term, (jacobian->output_count * jacobian->input_count)),
+                   0};
+}
+
+const Term *differentiate_from_side(Graph *graph, const Jacobian *jacobian, size_t input,
+                                    int side) {
+    const Jacobian one = {jacobian->outputs, &jacobian->inputs[input], jacobian->output_count, 1};
+    Sweep sweep = sweep_of(graph, &one);
+    sweep.lean = side * (double)graph_node(graph, term_node(*one.inputs))->play;
+    run_forward(&sweep, 0);
+    return sweep.result;
+}
+
+const Term *differentiate(Graph *graph, const Jacobian *jacobian) {
+    const Sweep sweep = sweep_of(graph, jacobian);
     mark_moved(&sweep, 0, jacobian->input_count);
     if (prefers_reverse(&sweep))
         for (size_t i = 0; i < jacobian->output_count; i++)

@@ -11,7 +11,9 @@ typedef struct {
 
 typedef struct {
     bool moves; // the output depends on the input
-    bool jumps; // through a comparison, a rounding, an index or the length of a loop
+    bool jumps; // through a comparison, a rounding, an index, the length of a loop or a pole; or it
+                // passes through a root of 0, which is as steep
+    bool kinks; // through a step or a kink that may be hit with positive probability
 } Dependence;
 
 // Entry [output * input_count + input].
@@ -21,3 +23,7 @@ const Dependence *find_dependence(const Graph *graph, const Jacobian *jacobian);
 // loops and arrays in memory. The result may be differentiated again, unless it came through
 // graph_hold.
 const Term *differentiate(Graph *graph, const Jacobian *jacobian);
+
+// The outputs' derivatives with respect to one parameter, from above (side 1) or below (side -1).
+// They differ from the others only where a kink is hit.
+const Term *differentiate_from_side(Graph *graph, const Jacobian *jacobian, size_t input, int side);

@@ -135,10 +135,16 @@ bool graph_tracks(const Graph *graph, Term term) {
     return !is_constant(term) && graph_node(graph, term_node(term))->tracked;
 }
 
+// The plays of neighbours differ widely, so that those of equal parameters do not cancel.
 Term graph_parameter(Graph *graph, double value) {
+    const uint64_t golden = graph->node_count * UINT64_C(0x9E3779B97F4A7C15);
+    const uint64_t share = golden + hash_mix(graph->node_count) / 16;
+    const double hair = 0x1p-25 * (1 + (double)(share >> 11U) * 0x1p-53);
+    const double size = value == 0 ? 1 : fmin(fmax(fabs(value), 1e-30), 1e30);
     return graph_intern(graph, (Node){.kind = NODE_PARAMETER,
                                       .known = true,
                                       .tracked = true,
+                                      .play = (float)(hair * size),
                                       .payload.number = graph->node_count,
                                       .value = value});
 }

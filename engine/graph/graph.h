@@ -59,13 +59,17 @@ typedef struct {
     uint8_t kind;      // a NodeKind
     uint8_t operation; // an Operation
     uint8_t operand_count;
-    bool known : 1;      // it depends on parameters alone, and has the value below
-    bool on_edge : 1;    // it is known, but comes from a step that the least change would cross
-    bool tracked : 1;    // it may depend on a parameter
-    bool negligible : 1; // it is a step that makes no jump worth a derivative's notice
-    uint32_t cells;      // the size of an array in memory, and 0 for a number
-    uint32_t mark;       // scratch: its place in some list, to be believed only if the list agrees
-    uint32_t stage;      // it waits for no loop over rows of this stage, or a later one
+    bool known : 1;          // it depends on parameters alone, and has the value below
+    bool on_edge : 1;        // it is known, but comes from a step that the least change would cross
+    bool tracked : 1;        // it may depend on a parameter
+    bool negligible : 1;     // it is a step that makes no jump worth a derivative's notice
+    bool abrupt : 1;         // it jumps, or is infinitely steep, though it is no step
+    bool tied : 1;           // it is a step or a kink that may be hit with positive probability
+    bool never_negative : 1; // it is a draw from such a law
+    float play;              // how much a known value changes when each parameter does by a hair
+    uint32_t cells;          // the size of an array in memory, and 0 for a number
+    uint32_t mark;  // scratch: its place in some list, to be believed only if the list agrees
+    uint32_t stage; // it waits for no loop over rows of this stage, or a later one
     Loop *loop;
     Payload payload;
     double value;

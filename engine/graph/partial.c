@@ -20,15 +20,34 @@ static Term bell(Graph *graph, double factor, double rate, Term x) {
     return term_multiply(graph, constant(factor), APPLY(graph, OP_EXP, exponent));
 }
 
-static Term central_difference(Graph *graph, Operation operation, Term *x, unsigned k) {
-    const Term centre = x[k];
-    const Term size = term_where(graph, centre, APPLY(graph, OP_ABS, centre), constant(1));
-    const Term step = term_multiply(graph, size, constant(0x1p-17));
-    x[k] = term_add(graph, centre, step);
+static Term quotient(Graph *graph, Operation operation, Term *x, unsigned k, Term low, Term high) {
+    x[k] = high;
     const Term above = graph_apply(graph, operation, x);
-    x[k] = term_subtract(graph, centre, step);
+    x[k] = low;
     const Term rise = term_subtract(graph, above, graph_apply(graph, operation, x));
-    return term_divide(graph, rise, term_add(graph, step, step));
+    return term_divide(graph, rise, term_subtract(graph, high, low));
+}
+
+static const double RELATIVE_STEP = 0x1p-17;
+
+static Term central_difference(Graph *graph, Operation operation, Term *x, unsigned k) {
+    const Term size = term_where(graph, x[k], APPLY(graph, OP_ABS, x[k]), constant(1));
+    const Term step = term_multiply(graph, size, constant(RELATIVE_STEP));
+    return quotient(graph, operation, x, k, term_subtract(graph, x[k], step),
+                    term_add(graph, x[k], step));
+}
+
+// A large shape a acts on the scale of sqrt(a). A small one acts on its own scale, but a small
+// noncentrality on that of 1.
+static Term difference_in_shape(Graph *graph, Operation operation, Term *x, unsigned k,
+                                bool noncentrality) {
+    const Term root = APPLY(graph, OP_SQRT, x[k]);
+    const Term size = noncentrality
+                          ? APPLY(graph, OP_MAX, root, constant(1))
+                          : term_where(graph, x[k], APPLY(graph, OP_MIN, root, x[k]), constant(1));
+    const Term step = term_multiply(graph, size, constant(RELATIVE_STEP));
+    const Term low = APPLY(graph, OP_MAX, term_subtract(graph, x[k], step), constant(0));
+    return quotient(graph, operation, x, k, low, term_add(graph, x[k], step));
 }
 
 static Term of_one_operand(Graph *graph, Operation operation, Term x, Term y) {
@@ -109,6 +128,11 @@ static Term of_special(Graph *graph, Operation operation, Term *x, unsigned k, T
         return count_over(graph, x[k - 2], -1, x[k]);
     if (operation == OP_LOG_BETA_P && k >= 2)
         return k == 2 ? hazard(graph, graph_apply(graph, OP_LOG_BETA_DENSITY, x), y) : constant(0);
+    const bool noncentral =
+        operation >= OP_LOG_NONCENTRAL_CHISQ_DENSITY && operation <= OP_LOG_NONCENTRAL_CHISQ_SF;
+    if (operation == OP_LOG_GAMMA_P || operation == OP_LOG_GAMMA_Q || operation == OP_LOG_BETA_P ||
+        (noncentral && k < 2))
+        return difference_in_shape(graph, operation, x, k, noncentral && k == 1);
     return central_difference(graph, operation, x, k);
 }
 

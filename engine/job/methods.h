@@ -86,6 +86,17 @@ typedef struct {
     size_t parameters[2];
 } ParameterPair;
 
+// The widest span, unless the parameter is tiny beside the scale on which it acts.
+#define ORDINARY_SPAN 0.2
+
+// What pilots have found of one parameter.
+typedef struct {
+    double
+        *spans; // [scenario][element]: the scale on which the means bend, over the element's size
+    int side;   // 1 or -1 if a difference may look only that way
+    bool untracked; // it acts through events too rare for `ipa` or `lr` to see
+} ParameterTuning;
+
 // Parameters go by their numbers among the job's.
 typedef struct {
     Place place; // nowhere without sensitivities
@@ -95,10 +106,10 @@ typedef struct {
     Place method_place;
     Snippets continuous; // estimates that the user says have no jumps
     DifferenceFormula formula;
-    bool independent;    // differences do without common random numbers
-    const double *steps; // by parameter: the user's, or 0; or NULL
-    const double *spans; // by parameter: the relative scale that a pilot has found; or NULL
-    bool probing;        // this is that pilot, whose steps are the spans
+    bool independent;               // differences do without common random numbers
+    const double *steps;            // by parameter: the user's, or 0; or NULL
+    const ParameterTuning *tunings; // by parameter; or NULL
+    bool probing;                   // this is a pilot, whose steps are the spans
 } Sensitivities;
 
 typedef enum {

@@ -41,6 +41,16 @@ static bool is_simple(Value law) {
     return frame->library;
 }
 
+static Term field(Value law, const char *name) {
+    const Value value = frame_find(law.law, name);
+    return value.kind == VALUE_NUMBER ? value.number : constant(NAN);
+}
+
+static bool is_discrete(Value law) {
+    return frame_find(law.law, "discrete").kind == VALUE_NUMBER &&
+           term_value(field(law, "discrete")) != 0;
+}
+
 static Term ask(Study *study, const char *member, Value law, Value x, Place place) {
     Tracer *tracer = study->tracer;
     const unsigned simple = is_simple(law);
@@ -62,12 +72,13 @@ static Value scored(Study *study, Value law, Value held, Place place) {
     Tracer *tracer = study->tracer;
     if (!has(law, "logpdf"))
         return unfit(study, law, held, "has no logpdf");
+    tracer->tracking->lumpy |= is_discrete(law) || !is_simple(law);
     add_to_tally(tracer, TALLY_OF_SCORES, ask(study, "logpdf", law, held, place));
     static const char *const ENDS[] = {"low", "high"};
     for (size_t k = 0; k < COUNT_OF(ENDS); k++) {
-        const Value end = frame_find(law.law, ENDS[k]);
-        if (end.kind == VALUE_NUMBER && !is_constant(end.number))
-            PUSH(study->arena, tracer->tracking->ends, end.number);
+        const Term end = field(law, ENDS[k]);
+        if (!is_constant(end))
+            PUSH(study->arena, tracer->tracking->ends, end);
     }
     return held;
 }
@@ -128,20 +139,33 @@ static bool is_smooth(Study *study) {
     return true;
 }
 
+// A term that jumps wherever x moves, and whose own steps mean nothing.
+static Term jumping_with(Graph *graph, Term x) {
+    const Term step = APPLY(graph, OP_FLOOR, x);
+    if (!is_constant(step)) {
+        Node *node = graph_node(graph, term_node(step));
+        node->abrupt = node->negligible = true;
+    }
+    return step;
+}
+
 Value differentiable_draw(Study *study, Value law, Value drawn, Place place) {
     Tracer *tracer = study->tracer;
     const Tracking *tracking = tracer->tracking;
+    double low = 0;
+    if (drawn.kind == VALUE_NUMBER && !is_constant(drawn.number) &&
+        graph_known(tracer->graph, field(law, "low"), &low) && low >= 0)
+        graph_node(tracer->graph, term_node(drawn.number))->never_negative = true;
     const Value held = hold_value(tracer, drawn, constant(0), place);
     if (!is_tracked(tracer->graph, law))
         return held;
     if (tracking->scores)
         return scored(study, law, held, place);
-    const Value discrete = frame_find(law.law, "discrete");
-    if (discrete.kind == VALUE_NUMBER && term_value(discrete.number) != 0) {
+    if (is_discrete(law)) {
         if (!has(law, "logpdf"))
             return unfit(study, law, held, "is discrete");
         const Term logpdf = ask(study, "logpdf", law, held, place);
-        return hold_value(tracer, held, APPLY(tracer->graph, OP_FLOOR, logpdf), place); // a step
+        return hold_value(tracer, held, jumping_with(tracer->graph, logpdf), place);
     }
     if (!tracking->changed && (drawn.kind != VALUE_NUMBER || !is_simple(law) || is_smooth(study)))
         return drawn;

@@ -75,6 +75,11 @@ void vet_support(Study *study, Rule *rule, Value law, Value proposal) {
     if (discrete != (term_value(field(proposal, "discrete", 0)) != 0))
         refuse(study->arena, vetting.place,
                "the proposal lacks the law's support: one is discrete, and the other is not");
+    Tracking *tracking = study->tracer->tracking;
+    if (tracking && rule->change->zero_outside && !study->changes->defended && scalar) {
+        PUSH(study->arena, tracking->fences, field(proposal, "low", -INFINITY));
+        PUSH(study->arena, tracking->fences, field(proposal, "high", INFINITY));
+    }
     if (rule->change->zero_outside || study->changes->defended)
         return;
     if (!scalar && law.law->definition != proposal.law->definition)

@@ -20,7 +20,15 @@ typedef struct {
     size_t log_output; // the number is times the exponential of this output, unless it is 0
     bool relative;     // it matters only in ratio to the mean of the column `weights`
     size_t weights;
+    bool derivative;
+    // Further columns that may cast doubt on a derivative, unless they are 0:
+    size_t gap;   // its value from above, less that from below
+    size_t score; // that it rests on, unweighted
 } Column;
+
+#define DERIVATIVE_ADVICE                                                                          \
+    "A derivative fails so where the model is infinitely steep, or undefined close by. Move the "  \
+    "parameter away from that edge, or use {method: fd} with a 'step'."
 
 // Two columns whose covariance is needed; a < b.
 typedef struct {
@@ -39,12 +47,24 @@ typedef struct {
     size_t mean, square;
 } Crude;
 
-// How a finite difference was taken.
+// How a derivative was taken, for the pilots. All zeros for any other target.
 typedef struct {
-    double step; // 0 for any other target
+    bool taken;
     size_t parameter;
-    size_t base; // the column that it is a difference of
+    size_t point; // among its elements in all the scenarios
+    size_t base;  // the column that it is a derivative of
+    // Of a finite difference:
+    double step, size; // the second is that of the element
+    bool jumps;
+    size_t bends; // in a pilot, the column of whether the path is far from linear over the step
 } Difference;
+
+typedef struct {
+    bool wanted; // a first derivative is taken with respect to it
+    bool differenced;
+    bool stepped; // by a step that suits the number of replications
+    bool lumpy;   // it has a score from a discrete law or a mixture
+} ParameterNeeds;
 
 // The last two belong to a density, and have no columns.
 typedef enum { TARGET_OF_COLUMNS, TARGET_BINNED, TARGET_INTEGRATED_VARIANCE } TargetKind;
@@ -95,7 +115,7 @@ typedef struct {
     LIST(Target) targets;
     LIST(Quantity) quantities;
     struct Tails *tails;           // NULL unless the job wants quantiles
-    bool *stepped;                 // by parameter: it needs a step, which a pilot chooses; or NULL
+    ParameterNeeds *needs;         // of the derivatives, by parameter; or NULL
     struct DensityPlan *density;   // NULL unless the job wants one
     bool needs_vetting;            // of the proposals' supports, by a pilot
     LIST(const Source *) included; // by `use`

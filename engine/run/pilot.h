@@ -17,6 +17,7 @@ typedef enum {
     PURPOSE_DENSITY,
     PURPOSE_NULL = 16, // a bootstrap test's resamples
     PURPOSE_STEPS = 32,
+    PURPOSE_SCORES,
     PURPOSE_SEARCH = 64, // and those above it, up to 2047
 } Purpose;
 

@@ -42,7 +42,10 @@ static bool check_same_job(const Result *earlier, const Job *was, const char *pa
 }
 
 static bool has_tuned_step(const Plan *plan) {
-    return plan->stepped && memchr(plan->stepped, true, plan->job->params.count);
+    for (size_t k = 0; plan->needs && k < plan->job->params.count; k++)
+        if (plan->needs[k].stepped)
+            return true;
+    return false;
 }
 
 static bool check_new_size(const Result *earlier, const Job *was, const char *path,

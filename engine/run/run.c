@@ -8,6 +8,7 @@
 #include "engine/run/quantiles.h"
 #include "engine/run/sitting.h"
 #include "engine/run/tuning.h"
+#include "engine/sensitivity/replay.h"
 
 #include <inttypes.h>
 #include <omp.h>
@@ -292,8 +293,13 @@ bool run_replay(const Job *job, const Kernels *kernels, uint64_t replication,
     const Team team = {executor, run_threads(&(RunOptions){0}, executor), NULL};
     Pilots pilots = {.team = &team, .kernels = kernels};
     Plan *plan = plan_create(job, error);
-    const bool ok = plan && tune_job(&pilots, plan, error) &&
-                    replay(&pilots.job, kernels, replication, listen, context, error);
+    bool ok = plan && tune_job(&pilots, plan, error) &&
+              replay(&pilots.job, kernels, replication, listen, context, error);
+    if (ok && plan->needs) {
+        Plan *tuned = plan_variant(plan, &pilots.job, error);
+        ok = tuned && replay_derivatives(tuned, kernels, replication, listen, context, error);
+        plan_free(tuned);
+    }
     pilots_free(&pilots);
     plan_free(plan);
     return ok;

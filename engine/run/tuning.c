@@ -51,8 +51,8 @@ static void tune(void *context) {
         tune_importance(pilots);
     if (plan->needs_vetting)
         vet_proposals(pilots);
-    if (plan->stepped)
-        tune_steps(pilots, plan->stepped);
+    if (plan->needs)
+        tune_steps(pilots, plan->needs);
     if (pilots->job.density.count)
         tune_density(pilots);
     if (sampling->split.place.source && !sampling->split.copies)

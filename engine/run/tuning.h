@@ -8,7 +8,7 @@
 bool tune_job(Pilots *pilots, const Plan *plan, Error *error);
 
 // tune_steps.c
-void tune_steps(Pilots *pilots, const bool *stepped);
+void tune_steps(Pilots *pilots, const ParameterNeeds *needs);
 
 // tune_copies.c
 void tune_copies(Pilots *pilots);

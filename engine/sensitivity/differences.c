@@ -1,13 +1,6 @@
 // Finite differences, with Richardson's estimate of their bias from a second, doubled step.
 #include "engine/base/hash.h"
 #include "engine/sensitivity/point.h"
-#include "kernels/scalar_math.h"
-
-enum { REACH = 4 };
-
-// Relative to the parameter: small enough for no bias to show, and large enough for no rounding to.
-static const double SMOOTH_STEP = 1e-5;
-static const double UNTUNED_SPAN = 0.01;
 
 // The sum of weight (f(to h) - f(from h)) / h. In pairs, so that equal values cancel exactly.
 typedef struct {
@@ -23,6 +16,9 @@ static const Stencil STENCILS[] = {
     [FORMULA_FORWARD] = {{{1, 0, 1}}, 1},
     [FORMULA_ONE_SIDED] = {{{2, 0, 1}, {-0.5, 0, 2}}, 2},
 };
+
+// The slope above less the slope below, whose bias is the curvature.
+static const Stencil GAP = {{{1, 0, 1}, {-1, -1, 0}}, 1};
 
 typedef struct {
     const Differ *differ;
@@ -76,97 +72,98 @@ static void add_scaled(Arena *arena, Blend *sum, const Blend *blend, double fact
                      blend->items[i].log_weight});
 }
 
-// Adds factor times the stencil at `stretch` steps to each slope's value, or to its bias.
+typedef enum { TO_VALUE, TO_BIAS, TO_GAP } Destination;
+
+static void add_slope(Arena *arena, Slope *sum, Destination destination, const Slope *slope,
+                      double weight) {
+    Blend *const blends[] = {
+        [TO_VALUE] = &sum->value, [TO_BIAS] = &sum->bias, [TO_GAP] = &sum->gap};
+    add_scaled(arena, blends[destination], &slope->value, weight);
+    if (destination != TO_VALUE)
+        return;
+    add_scaled(arena, &sum->bias, &slope->bias, weight);
+    add_scaled(arena, &sum->score, &slope->score, weight);
+    sum->lumpy |= slope->lumpy;
+}
+
+// Adds factor times the stencil at `stretch` steps.
 static void add_stencil(Line *line, const Stencil *stencil, int stretch, double factor,
-                        bool to_bias, Slope *sums) {
+                        Destination destination, Slope *sums) {
     Arena *arena = line->differ->planner->arena;
     for (size_t k = 0; k < COUNT_OF(stencil->pairs) && stencil->pairs[k].weight != 0; k++) {
         const double weight = factor * stencil->pairs[k].weight / (stretch * line->step);
         const Slope *to = slopes_after(line, stretch * stencil->pairs[k].to);
         const Slope *from = slopes_after(line, stretch * stencil->pairs[k].from);
         for (size_t i = 0; i < line->count; i++) {
-            Blend *sum = to_bias ? &sums[i].bias : &sums[i].value;
-            add_scaled(arena, sum, &to[i].value, weight);
-            add_scaled(arena, sum, &from[i].value, -weight);
-            if (to_bias)
-                continue;
-            sums[i].of_constant += weight * (to[i].of_constant - from[i].of_constant);
-            add_scaled(arena, &sums[i].bias, &to[i].bias, weight);
-            add_scaled(arena, &sums[i].bias, &from[i].bias, -weight);
-            add_scaled(arena, &sums[i].score, &to[i].score, weight);
-            add_scaled(arena, &sums[i].score, &from[i].score, -weight);
+            add_slope(arena, &sums[i], destination, &to[i], weight);
+            add_slope(arena, &sums[i], destination, &from[i], -weight);
+            if (destination == TO_VALUE)
+                sums[i].of_constant += weight * (to[i].of_constant - from[i].of_constant);
         }
     }
 }
 
-static void trace_apart(void *context) {
-    const Line *line = context;
+static Term distance(Graph *graph, Term a, Term b) {
+    return APPLY(graph, OP_ABS, term_subtract(graph, a, b));
+}
+
+// Whether three values in a row lie clearly off a line, or their weights differ.
+static Term bends(Graph *graph, const Share *low, const Share *middle, const Share *high) {
+    const Term curve = distance(graph, term_add(graph, low->value, high->value),
+                                term_add(graph, middle->value, middle->value));
+    const Term rounding =
+        term_multiply(graph, APPLY(graph, OP_ABS, middle->value), constant(1e-12));
+    const Term slight =
+        APPLY(graph, OP_FMA, distance(graph, low->value, high->value), constant(0.05), rounding);
+    const Term reweighed = APPLY(
+        graph, OP_AND, APPLY(graph, OP_NOT_EQUAL, low->log_weight, high->log_weight),
+        APPLY(graph, OP_LESS, constant(0.01), distance(graph, low->log_weight, high->log_weight)));
+    const Term counts = APPLY(graph, OP_LESS, constant(-INFINITY), middle->log_weight);
+    return APPLY(graph, OP_AND, counts,
+                 APPLY(graph, OP_OR, reweighed, APPLY(graph, OP_LESS, slight, curve)));
+}
+
+// A pilot's units have one path each.
+static void add_bends(Line *line, int centre, Slope *slopes) {
     const Study *study = line->differ->planner->study;
-    Study *scratch = study_create(study->arena, study->job, study->tracer->model);
-    study_trace(scratch, params_at(line->differ, scratch->tracer, &line->at));
-}
-
-static bool is_in_range(Line *line, int steps) {
-    Error ignored;
-    moved(line, steps);
-    return arena_guard(line->differ->planner->arena, &ignored, trace_apart, line);
-}
-
-// At the edge of a parameter's range, the formula looks to one side only.
-static const Stencil *fit_stencil(Line *line) {
-    const DifferenceFormula formula = line->differ->asked->formula;
-    if (formula == FORMULA_CENTRAL && is_in_range(line, -2) && is_in_range(line, 2))
-        return &STENCILS[formula];
-    if (!is_in_range(line, REACH))
-        line->step = -line->step;
-    return &STENCILS[formula == FORMULA_CENTRAL ? FORMULA_ONE_SIDED : formula];
-}
-
-static double size_of_element(const Job *job, const Whereabouts *at, Shift along) {
-    const Parameter parameter = scenario_parameter(job, along.parameter, at->scenario);
-    double largest = 0;
-    for (size_t i = 0; i < shape_count(&parameter.shape); i++)
-        largest = fmax(largest, fabs(parameter.values[i]));
-    const double size = fabs(parameter.values[along.element]);
-    return size > 0 ? size : largest > 0 ? largest : 1;
-}
-
-// Across jumps the variance goes as 1 / (n h), and on independent numbers as 1 / (n h^2). The step
-// shrinks with n so that the bias stays a small, fixed share of the error.
-static double choose_step(const Differ *differ, const Whereabouts *at, Shift along, bool rough) {
-    const Sensitivities *asked = differ->asked;
-    Plan *plan = differ->planner->plan;
-    if (asked->steps && asked->steps[along.parameter] > 0)
-        return asked->steps[along.parameter];
-    const double size = size_of_element(plan->job, at, along);
-    const int order = STENCILS[asked->formula].order;
-    if (asked->probing)
-        return asked->spans[along.parameter] * size;
-    if (!rough)
-        return size * (order == 1 ? SMOOTH_STEP / 100 : SMOOTH_STEP);
-    plan->stepped[along.parameter] = true;
-    const double span = asked->spans ? asked->spans[along.parameter] : UNTUNED_SPAN;
-    const double n = fmax(1e4, fmin((double)plan->job->replications, 1e11));
-    return 3 * span * size * scalar_pow(n, -1.0 / (2 * order + 1 + asked->independent)) /
-           (order == 1 ? 2 : 1);
-}
-
-Slope *difference(const Differ *differ, const Whereabouts *at, Shift along, bool rough,
-                  Evaluate *evaluate, const void *context, size_t count) {
-    Line line = {differ, *at, choose_step(differ, at, along, rough), evaluate, context, count, {0}};
-    line.at.shifts[line.at.shift_count++] = along;
-    const Stencil *stencil = fit_stencil(&line);
-    Slope *slopes = NEW(differ->planner->arena, Slope, count);
-    add_stencil(&line, stencil, 1, 1, false, slopes);
-    if (!differ->asked->probing) {
-        const double richardson = 1 / (double)((1 << stencil->order) - 1);
-        add_stencil(&line, stencil, 2, richardson, true, slopes);
-        add_stencil(&line, stencil, 1, -richardson, true, slopes);
+    for (size_t i = 0; i < line->count; i++) {
+        const Share *low = slopes_after(line, centre - 1)[i].value.items;
+        const Share *middle = slopes_after(line, centre)[i].value.items;
+        const Share *high = slopes_after(line, centre + 1)[i].value.items;
+        PUSH(study->arena, slopes[i].bends,
+             (Share){1, bends(study->tracer->graph, low, middle, high), constant(0)});
     }
+}
+
+static void add_checks(Line *line, const Stencil *stencil, bool gap, Slope *slopes) {
+    const double richardson = 1 / (double)((1 << stencil->order) - 1);
+    add_stencil(line, stencil, 2, richardson, TO_BIAS, slopes);
+    add_stencil(line, stencil, 1, -richardson, TO_BIAS, slopes);
+    if (!gap)
+        return;
+    add_stencil(line, &GAP, 1, 2, TO_GAP, slopes);
+    add_stencil(line, &GAP, 2, -1, TO_GAP, slopes);
+}
+
+Slope *difference(const Differ *differ, const Whereabouts *at, const Course *course,
+                  Evaluate *evaluate, const void *context, size_t count) {
+    const Footing footing = find_footing(differ, at, course);
+    Line line = {differ, *at, footing.shift.by, evaluate, context, count, {0}};
+    line.at.shifts[line.at.shift_count++] = footing.shift;
+    const DifferenceFormula asked = differ->asked->formula;
+    const Stencil *stencil =
+        &STENCILS[asked == FORMULA_CENTRAL && !footing.central ? FORMULA_ONE_SIDED : asked];
+    Slope *slopes = NEW(differ->planner->arena, Slope, count);
+    add_stencil(&line, stencil, 1, 1, TO_VALUE, slopes);
+    if (differ->asked->probing)
+        add_bends(&line, !footing.central, slopes);
+    else
+        add_checks(&line, stencil, course->kinks && footing.central, slopes);
     for (size_t i = 0; i < count; i++) {
         const Slope *inner = &slopes_after(&line, 1)[i];
         slopes[i].method = inner->method == METHOD_AUTO ? METHOD_FD : inner->method;
         slopes[i].step = fabs(line.step);
+        slopes[i].size = footing.size;
     }
     return slopes;
 }

@@ -1,6 +1,7 @@
 // Traces the derivatives of every output, in every scenario.
 #include "engine/graph/settle.h"
 #include "engine/sensitivity/family.h"
+#include "engine/sensitivity/terrain.h"
 
 // The outputs are the planner's series so far: the estimates, and all that `derive` mentions.
 static Differ differ_of(Planner *planner) {
@@ -42,6 +43,7 @@ void extend_shape(const Planner *planner, Shape *shape, const Shape *more) {
 static void add_family(Derivatives *derivatives, const size_t *parameters, size_t order) {
     const Planner *planner = derivatives->differ.planner;
     Family family = {.order = order};
+    planner->plan->needs[parameters[0]].wanted = true;
     for (size_t k = 0; k < order; k++) {
         const Parameter parameter = scenario_parameter(planner->plan->job, parameters[k], 0);
         family.parameters[k] = parameters[k];
@@ -81,9 +83,12 @@ static void find_second(const Differ *differ, const Family *family, size_t scena
     const Whereabouts at = {.scenario = scenario};
     const size_t count = differ->output_count * parameter_size(differ, family->parameters[0], &at);
     const size_t across = parameter_size(differ, family->parameters[1], &at);
+    Terrain *terrain = survey_terrain(differ, &at, &family->parameters[1], 1, false);
     for (size_t e = 0; e < across; e++) {
-        const Slope *found = difference(differ, &at, (Shift){family->parameters[1], e, 0}, true,
-                                        first_derivatives_at, family->parameters, count);
+        Course course = course_along(terrain, e);
+        course.rough = true;
+        const Slope *found =
+            difference(differ, &at, &course, first_derivatives_at, family->parameters, count);
         for (size_t i = 0; i < count; i++)
             row_of(differ, family, scenario, 0)[i * across + e] = found[i];
     }
@@ -92,7 +97,7 @@ static void find_second(const Differ *differ, const Family *family, size_t scena
 Derivatives *trace_derivatives(Planner *planner) {
     const Sensitivities *asked = &planner->plan->job->sensitivities;
     refuse_unsound(planner);
-    planner->plan->stepped = NEW(planner->arena, bool, planner->plan->job->params.count);
+    planner->plan->needs = NEW(planner->arena, ParameterNeeds, planner->plan->job->params.count);
     Derivatives *derivatives = NEW(planner->arena, Derivatives, 1);
     derivatives->differ = differ_of(planner);
     for (size_t k = 0; k < asked->wrt.count; k++)

@@ -28,7 +28,7 @@ static inline Slope *row_of(const Differ *differ, const Family *family, size_t s
 void extend_shape(const Planner *planner, Shape *shape, const Shape *more);
 
 // report.c
-size_t column_of_blend(const Derivatives *derivatives, Blend blend, const char *label);
+size_t column_of_slope(const Derivatives *derivatives, const Slope *slope, const char *label);
 const char *add_derivative(Planner *planner, const char *of, Shape shape, const Family *family);
 
 // of_means.c: terms of the formulas' graph

@@ -7,8 +7,7 @@ static Term input_for(const Derivatives *derivatives, const Slope *slope, size_t
     Planner *planner = derivatives->differ.planner;
     const char *label = "a derivative";
     Series *series = series_create(planner, label, &(Shape){0}, derivatives->differ.asked->place);
-    const size_t column = series->columns[scenario] =
-        column_of_blend(derivatives, slope->value, label);
+    const size_t column = series->columns[scenario] = column_of_slope(derivatives, slope, label);
     if (planner->study->design.normalised) {
         const size_t weights = column_of(planner, (Cell){planner->weights, scenario, 0});
         planner->plan->columns.items[column].relative = true;

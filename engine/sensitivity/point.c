@@ -1,16 +1,32 @@
-#include "engine/sensitivity/point.h"
+#include "engine/sensitivity/terrain.h"
+
+static void shift_parameter(const Job *job, Tracer *tracer, Frame *params, Shift shift) {
+    Value *value = &params->variables[shift.parameter];
+    const Shape shape = shape_of(tracer, *value, NOWHERE);
+    Term *terms = flatten(tracer, *value, NOWHERE).items;
+    const size_t n = shape.sizes[0];
+    const size_t mirror = shift.paired ? shift.element % n * n + shift.element / n : shift.element;
+    const double moved =
+        term_value(terms[shift.element]) + shift.by / (mirror == shift.element ? 1 : 2);
+    terms[shift.element] = terms[mirror] = constant(moved);
+    *value = unflatten(tracer, &shape, terms);
+    tracer->aside =
+        arena_format(tracer->arena, "where a finite difference moves %s to %.9g",
+                     element_label(tracer->arena, job->params.items[shift.parameter].name, &shape,
+                                   shift.element),
+                     moved);
+}
 
 Frame *params_at(const Differ *differ, Tracer *tracer, const Whereabouts *at) {
-    Frame *params = scenario_params(tracer, differ->planner->plan->job, at->scenario);
-    for (size_t k = 0; k < at->shift_count; k++) {
-        Value *value = &params->variables[at->shifts[k].parameter];
-        const Shape shape = shape_of(tracer, *value, NOWHERE);
-        const Terms terms = flatten(tracer, *value, NOWHERE);
-        Term *element = &terms.items[at->shifts[k].element];
-        *element = constant(term_value(*element) + at->shifts[k].by);
-        *value = unflatten(tracer, &shape, terms.items);
-    }
+    const Job *job = differ->planner->plan->job;
+    Frame *params = scenario_params(tracer, job, at->scenario);
+    for (size_t k = 0; k < at->shift_count; k++)
+        shift_parameter(job, tracer, params, at->shifts[k]);
     return params;
+}
+
+ParameterTuning tuning_of(const Differ *differ, size_t parameter) {
+    return differ->asked->tunings ? differ->asked->tunings[parameter] : (ParameterTuning){0};
 }
 
 size_t parameter_size(const Differ *differ, size_t parameter, const Whereabouts *at) {
@@ -55,34 +71,37 @@ Sample sample_at(const Differ *differ, Frame *params) {
             memcpy(outputs + differ->first_output[i], terms.items, terms.count * sizeof(Term));
         }
     }
+    study->tracer->aside = NULL;
     return sample;
 }
 
-typedef struct {
-    Slope *slopes;
-    const bool *jumps;
-    size_t width; // elements in all
-} Grid;
-
 // Outputs that jump need a far longer step than those that do not.
-static void add_differences(const Differ *differ, const Whereabouts *at, Shift along,
-                            const Grid *grid, size_t column) {
+static void add_differences(Terrain *terrain, size_t input, Slope *slopes) {
+    const Differ *differ = terrain->differ;
+    const bool untracked = tuning_of(differ, terrain->owners.items[input].parameter).untracked;
     const Slope *found[2] = {NULL, NULL};
     for (size_t i = 0; i < differ->output_count; i++) {
-        const size_t k = i * grid->width + column;
-        const bool rough = grid->jumps[k] || differ->asked->independent || at->shift_count;
-        if (grid->slopes[k].method != METHOD_AUTO)
+        Slope *slope = &slopes[i * terrain->inputs.count + input];
+        if (slope->method != METHOD_AUTO)
             continue;
-        if (!found[rough])
+        const bool jumps = is_unsound(terrain, i, input);
+        const bool rough =
+            !differ->asked->probing &&
+            (jumps || untracked || differ->asked->independent || terrain->at->shift_count);
+        if (!found[rough]) {
+            Course course = course_along(terrain, input);
+            course.rough = rough;
             found[rough] =
-                difference(differ, at, along, rough, values_at, NULL, differ->output_count);
-        grid->slopes[k] = found[rough][i];
+                difference(differ, terrain->at, &course, values_at, NULL, differ->output_count);
+        }
+        *slope = found[rough][i];
+        slope->jumps = jumps;
     }
 }
 
-static bool any_left(const Grid *grid, size_t outputs) {
-    for (size_t k = 0; k < outputs * grid->width; k++)
-        if (grid->slopes[k].method == METHOD_AUTO)
+static bool any_left(const Slope *slopes, size_t count) {
+    for (size_t k = 0; k < count; k++)
+        if (slopes[k].method == METHOD_AUTO)
             return true;
     return false;
 }
@@ -90,20 +109,15 @@ static bool any_left(const Grid *grid, size_t outputs) {
 // Pathwise derivatives have the least variance, scores no bias, and differences always work.
 Slope *slopes_at(const Differ *differ, const Whereabouts *at, const size_t *parameters,
                  size_t count) {
-    Arena *arena = differ->planner->arena;
     const SensitivityMethod method = differ->asked->method;
-    Grid grid = {0};
-    for (size_t k = 0; k < count; k++)
-        grid.width += parameter_size(differ, parameters[k], at);
-    bool *jumps = NEW(arena, bool, (differ->output_count * grid.width));
-    grid.slopes = NEW(arena, Slope, (differ->output_count * grid.width));
-    grid.jumps = jumps;
-    if (method != METHOD_LR && !differ->asked->probing)
-        try_tracked(differ, at, parameters, count, METHOD_IPA, grid.slopes, jumps);
-    if (method == METHOD_LR || (method == METHOD_AUTO && any_left(&grid, differ->output_count)))
-        try_tracked(differ, at, parameters, count, METHOD_LR, grid.slopes, NULL);
-    for (size_t k = 0, column = 0; k < count; k++)
-        for (size_t e = 0; e < parameter_size(differ, parameters[k], at); e++)
-            add_differences(differ, at, (Shift){parameters[k], e, 0}, &grid, column++);
-    return grid.slopes;
+    Terrain *terrain = survey_terrain(differ, at, parameters, count, method == METHOD_LR);
+    const size_t total = differ->output_count * terrain->inputs.count;
+    Slope *slopes = NEW(differ->planner->arena, Slope, total);
+    if (method != METHOD_FD)
+        try_tracked(terrain, slopes);
+    if (method == METHOD_AUTO && any_left(slopes, total))
+        try_tracked(survey_terrain(differ, at, parameters, count, true), slopes);
+    for (size_t input = 0; input < terrain->inputs.count; input++)
+        add_differences(terrain, input, slopes);
+    return slopes;
 }

@@ -7,6 +7,7 @@
 typedef struct {
     size_t parameter, element;
     double by;
+    bool paired; // it shares the move with its mirror image in a symmetric matrix
 } Shift;
 
 typedef struct {
@@ -19,10 +20,14 @@ typedef struct {
 typedef struct {
     Blend value;
     Blend bias;  // empty if there is none
-    Blend score; // of mean 0, as a baseline; or empty
+    Blend score; // of mean 0 unless the paths are weighted; or empty
+    Blend gap;   // the value from above less that from below; empty if they cannot differ
+    Blend bends; // in a pilot: whether the path is far from linear over the step
+    bool lumpy;  // the score comes from a discrete law or a mixture
+    bool jumps;
     SensitivityMethod method;
     double of_constant; // the derivative itself, if the output is not random
-    double step;        // of a difference
+    double step, size;  // of a difference, and of the element that it moves
 } Slope;
 
 typedef struct {
@@ -43,6 +48,7 @@ typedef struct {
 Frame *params_at(const Differ *differ, Tracer *tracer, const Whereabouts *at);
 Sample sample_at(const Differ *differ, Frame *params);
 size_t parameter_size(const Differ *differ, size_t parameter, const Whereabouts *at);
+ParameterTuning tuning_of(const Differ *differ, size_t parameter);
 const char *name_of_output(const Differ *differ, size_t output);
 
 // Makes the parameter's elements nodes, and gives them.
@@ -52,14 +58,32 @@ Terms track_parameter(Tracer *tracer, Frame *params, size_t parameter);
 Slope *slopes_at(const Differ *differ, const Whereabouts *at, const size_t *parameters,
                  size_t count);
 
-// tracked.c: fills in the slopes that have no method yet, where this one is sound or was asked for.
-void try_tracked(const Differ *differ, const Whereabouts *at, const size_t *parameters,
-                 size_t count, SensitivityMethod method, Slope *slopes, bool *jumps);
+// What a difference along one element would meet.
+typedef struct {
+    Shift along;
+    bool rough;  // jumps, which call for a long step
+    bool kinks;  // perhaps one at the very point
+    bool fenced; // a proposal's edge that stays put, outside which the outputs are said to be 0
+    Clearance clearance;
+} Course;
+
+// A difference reaches so many steps to one side, or half as many to both.
+enum { REACH = 4 };
+
+typedef struct {
+    Shift shift; // by one step
+    bool central;
+    double size; // of the element
+} Footing;
+
+// footing.c
+Footing find_footing(const Differ *differ, const Whereabouts *at, const Course *course);
+bool is_in_range(const Differ *differ, const Whereabouts *at, Shift shift, Error *objection);
 
 // differences.c
 typedef Slope *Evaluate(const Differ *differ, const Whereabouts *at, const void *context);
 
 // The differences of `count` slopes that `evaluate` gives, along one element of a parameter.
-Slope *difference(const Differ *differ, const Whereabouts *at, Shift along, bool rough,
+Slope *difference(const Differ *differ, const Whereabouts *at, const Course *course,
                   Evaluate *evaluate, const void *context, size_t count);
 Slope *values_at(const Differ *differ, const Whereabouts *at, const void *context);

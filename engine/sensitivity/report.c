@@ -2,31 +2,51 @@
 #include "engine/graph/settle.h"
 #include "engine/sensitivity/family.h"
 
-size_t column_of_blend(const Derivatives *derivatives, Blend blend, const char *label) {
+static size_t column_of_blend(const Derivatives *derivatives, Blend blend, const char *label) {
     blend.items =
         arena_copy(derivatives->differ.planner->arena, blend.items, blend.count, sizeof(Share));
     for (size_t i = 0; i < blend.count; i++) {
         blend.items[i].value = settled(derivatives->plain, blend.items[i].value);
         blend.items[i].log_weight = settled(derivatives->plain, blend.items[i].log_weight);
     }
-    return add_column(derivatives->differ.planner, blend, label);
+    const size_t column = add_column(derivatives->differ.planner, blend, label);
+    derivatives->differ.planner->plan->columns.items[column].derivative = true;
+    return column;
+}
+
+static size_t column_of_score(const Derivatives *derivatives, const Slope *slope,
+                              const char *label) {
+    return column_of_blend(
+        derivatives, slope->score,
+        arena_format(derivatives->differ.planner->arena, "the score of %s", label));
+}
+
+size_t column_of_slope(const Derivatives *derivatives, const Slope *slope, const char *label) {
+    const size_t value = column_of_blend(derivatives, slope->value, label);
+    const size_t gap = slope->gap.count ? column_of_blend(derivatives, slope->gap, label) : 0;
+    const size_t score = slope->lumpy ? column_of_score(derivatives, slope, label) : 0;
+    Column *column = &derivatives->differ.planner->plan->columns.items[value];
+    column->gap = gap;
+    column->score = score;
+    return value;
 }
 
 static void add_slope(const Derivatives *derivatives, const Slope *slope, Difference difference,
                       const char *name) {
     Planner *planner = derivatives->differ.planner;
     const Design *design = &planner->study->design;
-    Target *target =
-        add_target(planner, &(size_t){column_of_blend(derivatives, slope->value, name)}, 1);
+    Target *target = add_target(planner, &(size_t){column_of_slope(derivatives, slope, name)}, 1);
     target->difference = difference;
+    if (slope->bends.count)
+        target->difference.bends = column_of_blend(derivatives, slope->bends, target->label);
     if (slope->bias.count)
         target->bias = column_of_blend(derivatives, slope->bias, target->label);
     // Regressing on the score, whose mean is 0, subtracts the best baseline from the output.
-    if (slope->score.count &&
+    if (slope->score.count && !design->weighted &&
         (design->groups != GROUPS_RANDOMIZATIONS || design->group_count >= 8)) {
-        const char *label = arena_format(planner->arena, "the score of %s", target->label);
-        const KnownMean score =
-            known_mean(planner, column_of_blend(derivatives, slope->score, label), 0);
+        const size_t watched = planner->plan->columns.items[target->columns[0]].score;
+        const KnownMean score = known_mean(
+            planner, watched ? watched : column_of_score(derivatives, slope, target->label), 0);
         PUSH(planner->arena, target->controls, score);
     }
 }
@@ -72,12 +92,15 @@ static void plan_family(const Derivatives *derivatives, size_t estimate, const F
                                      differ->first_output[estimate] + cell.element)[i % width];
         methods |= 1U << slope->method;
         step = fmax(step, slope->step);
+        planner->plan->needs[family->parameters[0]].lumpy |= slope->lumpy;
         if (planner->study->design.normalised)
             add_formula(planner, slope_of_mean(derivatives, family, cell, i % width), cell.scenario,
                         cell.scenario, series->place);
         else
             add_slope(derivatives, slope,
-                      (Difference){slope->step, family->parameters[0], column_of(planner, cell)},
+                      (Difference){true, family->parameters[0], cell.scenario * width + i % width,
+                                   column_of(planner, cell), slope->step, slope->size, slope->jumps,
+                                   NO_COLUMN},
                       name);
     }
     note_methods(planner, name, family, methods, step);

@@ -175,6 +175,48 @@ static void allow_for_bias(Finding *finding, const Finding *bias) {
         finding->doubt = DOUBT_STEP_BIAS;
 }
 
+// A score has the mean 0 only once all that it rests on has been drawn.
+Doubt estimator_doubt_of_score(const Estimator *estimator, size_t column) {
+    const size_t score = estimator->plan->columns.items[column].score;
+    if (!score)
+        return DOUBT_NONE;
+    const ColumnMoments *sums = &estimator->summary.pooled->columns[score];
+    const Finding *mean = &estimator->summary.means[score];
+    const double spread = sqrt(sums->m2) / estimator->summary.pooled->count;
+    const bool astray = !estimator->plan->design.weighted && mean->doubt == DOUBT_NONE &&
+                        fabs(mean->value) > 6 * mean->standard_error &&
+                        fabs(sums->mean) > 6 * spread;
+    if (astray || (sums->min == sums->max && sums->max != 0))
+        return DOUBT_UNSEEN_DRAW;
+    return mean->doubt == DOUBT_DOMINATED ? DOUBT_DOMINATED : DOUBT_NONE;
+}
+
+// Half the gap between the slopes on the two sides, on the scale of their mean; 0 if it is slight.
+static double half_gap(const Estimator *estimator, size_t column) {
+    const size_t which = estimator->plan->columns.items[column].gap;
+    const Finding *slope = &estimator->summary.means[column];
+    const Finding *gap = &estimator->summary.means[which];
+    if (!which || !(fabs(gap->value) > 4 * gap->standard_error))
+        return 0;
+    const double half = times_power_of_two(fabs(gap->value) / 2, gap->exponent - slope->exponent);
+    return half > fmax(slope->standard_error / 2, 1e-4 * fabs(slope->value)) ? half : 0;
+}
+
+// A formula's interval is widened in proportion to its input's.
+static void doubt_derivative(const Estimator *estimator, const Target *target, size_t column,
+                             Finding *finding) {
+    const double half = half_gap(estimator, column);
+    const double error = estimator->summary.means[column].standard_error;
+    const Doubt of_score = estimator_doubt_of_score(estimator, column);
+    if (half > 0) {
+        finding->rounding +=
+            target->formula && error > 0 ? half / error * finding->standard_error : half;
+        finding->doubt = DOUBT_KINK;
+    }
+    if (of_score == DOUBT_UNSEEN_DRAW || finding->doubt == DOUBT_NONE)
+        finding->doubt = of_score;
+}
+
 static Doubt doubt_of_residual(const Estimator *estimator, const Target *target, Doubt doubt) {
     const Doubt own = estimator->summary.means[target->residual].doubt;
     if (doubt != DOUBT_NONE && doubt != DOUBT_CANCELLED)
@@ -207,6 +249,8 @@ Finding estimator_find(Estimator *estimator, const Target *target) {
         finding.doubt = doubt_of_residual(estimator, target, finding.doubt);
     if (target->bias != NO_COLUMN)
         allow_for_bias(&finding, &estimator->summary.means[target->bias]);
+    for (size_t k = 0; k < target->column_count && isfinite(finding.value); k++)
+        doubt_derivative(estimator, target, target->columns[k], &finding);
     if (target->weights != NO_COLUMN)
         finding.doubt = doubt_of_weights(estimator, target->weights, finding.doubt);
     return finding;

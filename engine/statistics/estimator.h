@@ -26,6 +26,9 @@ Finding estimator_find(Estimator *estimator, const Target *target);
 // explain that; else 0.
 double estimator_contradiction(const Estimator *estimator, KnownMean known);
 
+// What the score that a derivative's column rests on, if any, says against it.
+Doubt estimator_doubt_of_score(const Estimator *estimator, size_t column);
+
 // The variance of crude sampling over that of the finding, for as many replications; or NaN.
 double estimator_variance_ratio(const Estimator *estimator, const Target *target,
                                 const Finding *finding);

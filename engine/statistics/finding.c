@@ -37,7 +37,7 @@ static double step_out(double value, double step) {
 
 Interval finding_interval(const Finding *finding, Confidence confidence) {
     if (isnan(finding->standard_error) || finding->doubt == DOUBT_NEVER_VARIED ||
-        finding->doubt == DOUBT_NONE_LEFT)
+        finding->doubt == DOUBT_NONE_LEFT || finding->doubt == DOUBT_UNSEEN_DRAW)
         return (Interval){NAN, NAN};
     const double misses = finding->trials - finding->hits;
     if (finding->trials > 0 && finding->hits < EXACT_BELOW && finding->hits <= misses)
@@ -46,7 +46,8 @@ Interval finding_interval(const Finding *finding, Confidence confidence) {
         const Interval missed = clopper_pearson(misses, finding->trials, confidence.level);
         return (Interval){1 - missed.high, 1 - missed.low};
     }
-    if (finding->standard_error == 0)
+    if (finding->standard_error == 0 && finding->doubt != DOUBT_KINK &&
+        finding->doubt != DOUBT_STEP_BIAS)
         return (Interval){finding->value, finding->value};
     const double half = confidence.multiplier * finding->standard_error + finding->rounding;
     return (Interval){step_out(finding->value, -half), step_out(finding->value, half)};
@@ -54,5 +55,5 @@ Interval finding_interval(const Finding *finding, Confidence confidence) {
 
 bool finding_is_settled(const Finding *finding) {
     return finding->doubt == DOUBT_NONE || finding->doubt == DOUBT_CANCELLED ||
-           finding->doubt == DOUBT_STEP_BIAS;
+           finding->doubt == DOUBT_STEP_BIAS || finding->doubt == DOUBT_KINK;
 }

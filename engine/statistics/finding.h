@@ -27,7 +27,9 @@ typedef enum {
     DOUBT_ONE_DOMINATES,
     DOUBT_ABOVE_STOP,
     DOUBT_STEP_BIAS,
-    DOUBT_CANCELLED, // the error is an upper bound
+    DOUBT_KINK,
+    DOUBT_UNSEEN_DRAW, // that a score needs
+    DOUBT_CANCELLED,   // the error is an upper bound
     DOUBT_COUNT
 } Doubt;
 

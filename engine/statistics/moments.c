@@ -83,6 +83,8 @@ static size_t find_first_not_finite(const MomentReducer *self, const OutputBlock
                 first = i;
                 error_set(error, STATUS_FAILED, NOWHERE, "'%.200s' is %s, so it has no mean",
                           self->columns[k].label, isnan(x[i]) ? "NaN" : "infinite");
+                if (self->columns[k].derivative)
+                    error_add(error, DERIVATIVE_ADVICE);
             }
     }
     return first;

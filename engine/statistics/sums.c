@@ -30,6 +30,8 @@ static size_t count_finite(const PlanReducer *self, const OutputBlock *block, Er
             error_set(error, STATUS_FAILED, NOWHERE, "'%.200s'%s is %s, so it has no mean",
                       column->label, logs == x ? "" : " or its weight",
                       isnan(x[i]) || isnan(logs[i]) ? "NaN" : "infinite");
+            if (column->derivative)
+                error_add(error, DERIVATIVE_ADVICE);
         }
     }
     return first;

@@ -51,6 +51,13 @@ static const char *const EXPLANATIONS[DOUBT_COUNT] = {
                          "under 'estimate' and 'derive'",
     [DOUBT_STEP_BIAS] = "the bias of the finite difference is not small beside its error, and the "
                         "interval is widened by it; give a smaller 'step'",
+    [DOUBT_KINK] =
+        "the slopes from above and from below differ, as a kink or a jump is hit with positive "
+        "probability at or near this value; their mean is given, with a wider interval; move the "
+        "parameter a little, or use {method: fd, formula: forward} for the slope from above",
+    [DOUBT_UNSEEN_DRAW] =
+        "the score misses an outcome too rare to have been drawn, so its effect is left out and no "
+        "interval is given; make it common with 'importance', or use `fd` with a larger 'step'",
     [DOUBT_CANCELLED] = "the errors of the means cancel to within rounding, so the error shown is "
                         "an upper bound",
 };

@@ -76,13 +76,26 @@ Value broadcast(Tracer *tracer, const Broadcast *how, const Value *values) {
     return result;
 }
 
+// A difference must not step across it. The library's own switches only choose among formulas.
+static void note_folded_step(Tracer *tracer, Operation operation, const Term *x) {
+    const bool steps = is_comparison(operation) || operation == OP_FLOOR || operation == OP_CEIL;
+    bool noted = steps && (graph_tracks(tracer->graph, x[0]) || graph_tracks(tracer->graph, x[1]));
+    for (const Frame *frame = tracer->frame; noted && frame; frame = frame->caller)
+        noted = !frame->library;
+    if (noted)
+        PUSH(tracer->arena, tracer->tracking->folded, (FoldedStep){operation, {x[0], x[1]}});
+}
+
 static Value apply_to_numbers(Tracer *tracer, const Value *values, Place place,
                               const void *context) {
     const Operation operation = *(const Operation *)context;
     Term operands[MAX_OPERANDS] = {0};
     for (unsigned k = 0; k < operation_operands(operation); k++)
         operands[k] = number_of(tracer, values[k], place);
-    return number_value(graph_apply(tracer->graph, operation, operands));
+    const Term result = graph_apply(tracer->graph, operation, operands);
+    if (tracer->tracking && is_constant(result))
+        note_folded_step(tracer, operation, operands);
+    return number_value(result);
 }
 
 Value apply_operation(Tracer *tracer, Operation operation, const Value *operands, Place place) {

@@ -92,6 +92,8 @@ static const Builtin builtins[] = {
     FUNCTION("_end_first", "", 0, 0, run_end_first, NULL),
     FUNCTION("negligible", "c", 1, 1, hint_negligible,
              "the comparison c, whose switch derivatives may ignore"),
+    FUNCTION("_value", "x", 1, 1, hint_value, NULL),
+    FUNCTION("_play", "x", 1, 1, hint_play, NULL),
     FUNCTION("scoring", "", 0, 0, hint_scoring,
              "whether likelihood-ratio derivatives are being found"),
     FUNCTION("scored", "x, f", 2, 2, hint_scored,

@@ -18,6 +18,20 @@ Value hint_negligible(Tracer *tracer, const Call *call) {
     return call->values[0];
 }
 
+// A number that depends on parameters alone, as a constant.
+Value hint_value(Tracer *tracer, const Call *call) {
+    const Term x = number_of(tracer, call->values[0], call->place);
+    double value = 0;
+    return number_value(graph_known(tracer->graph, x, &value) ? constant(value) : x);
+}
+
+// How much such a number changes when the parameters that are being differentiated do by a hair.
+Value hint_play(Tracer *tracer, const Call *call) {
+    const Term x = number_of(tracer, call->values[0], call->place);
+    return constant_value(is_constant(x) ? 0
+                                         : (double)graph_node(tracer->graph, term_node(x))->play);
+}
+
 static bool is_scoring(const Tracer *tracer) {
     return tracer->tracking && tracer->tracking->scores;
 }

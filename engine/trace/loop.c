@@ -113,10 +113,19 @@ static void run_remaining_turns(Tracer *tracer, const void *context) {
         set_value(tracer, &frame->returned, frame->born, constant_value(1)); // the only way out
 }
 
+static bool is_tracked_count(const Graph *graph, Term bound) {
+    double value = 0;
+    return graph_tracks(graph, bound) && graph_known(graph, bound, &value) && value == floor(value);
+}
+
 static void read_bounds(Tracer *tracer, Looping *loop) {
     const Expression *range = loop->statement->value;
     loop->counter = evaluate_number(tracer, range->parts.items[0]);
     loop->last = evaluate_number(tracer, range->parts.items[1]);
+    if (is_tracked_count(tracer->graph, loop->counter) ||
+        is_tracked_count(tracer->graph, loop->last))
+        trace_refuse(tracer, range->place,
+                     "the number of this loop's turns moves with a parameter");
     demand_not_nan(tracer, condition_of(tracer, loop, loop->counter), range->place);
     if (fabs(term_value(loop->last)) < 0x1p53 && fabs(term_value(loop->counter)) < 0x1p53)
         loop->turns.max_turns = UINT64_MAX;

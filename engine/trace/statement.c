@@ -137,7 +137,7 @@ static void run_statement(Tracer *tracer, const Statement *statement) {
     case STATEMENT_RETURN: run_return(tracer, statement); break;
     case STATEMENT_REQUIRE: run_require(tracer, statement); break;
     case STATEMENT_WARN:
-        if (!tracer->tracking)
+        if (!tracer->tracking && !tracer->aside)
             names_add(tracer->arena, &tracer->warnings, statement->text);
         break;
     case STATEMENT_OBSERVE: run_observe(tracer, statement); break;

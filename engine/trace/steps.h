@@ -112,6 +112,8 @@ Value read_normal_tail(Tracer *tracer, const Call *call);
 // derivative_hints.c
 Value hold_value(Tracer *tracer, Value value, Term guide, Place place); // see graph_hold
 Value hint_negligible(Tracer *tracer, const Call *call);
+Value hint_value(Tracer *tracer, const Call *call);
+Value hint_play(Tracer *tracer, const Call *call);
 Value hint_scoring(Tracer *tracer, const Call *call);
 Value hint_scored(Tracer *tracer, const Call *call);
 

@@ -87,6 +87,8 @@ static Check blame(Tracer *tracer, Check check) {
         check.message = arena_format(tracer->arena, "%s: %s", name_of_entry(entry), check.message);
         check.place = entry->call;
     }
+    if (tracer->aside)
+        check.message = arena_format(tracer->arena, "%s, %s", tracer->aside, check.message);
     return check;
 }
 

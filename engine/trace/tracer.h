@@ -4,6 +4,7 @@
 // under its mask, and the variables that they set are merged.
 #pragma once
 
+#include "engine/graph/atoms.h"
 #include "engine/trace/value.h"
 
 struct Frame {
@@ -29,10 +30,13 @@ typedef enum { PATH_WALK, PATH_BRIDGE, PATH_COMPONENTS, PATH_END_FIRST } PathRul
 
 // Of a trace whose parameters are nodes, to be differentiated.
 typedef struct {
-    bool scores;       // draws are held, and their log densities summed
-    Terms ends;        // of the supports of those laws, where they are not constants
-    const char *unfit; // why the derivatives would be wrong, or NULL
-    unsigned asking;   // above 0 while the engine itself calls a law's member
+    bool scores;        // draws are held, and their log densities summed
+    Terms ends;         // of the supports of those laws, where they are not constants
+    const char *unfit;  // why the derivatives would be wrong, or NULL
+    Terms fences;       // the ends of the proposals outside which the outputs are said to be 0
+    FoldedSteps folded; // in the user's own text
+    bool lumpy;         // a law that is scored is discrete, or a mixture
+    unsigned asking;    // above 0 while the engine itself calls a law's member
     // Of the draw that is running:
     NodeId first_node;
     bool changed; // by importance sampling
@@ -76,6 +80,7 @@ struct Tracer {
     bool unrolls;       // every `for` of known length, whatever it costs
     bool lenient;       // a check that fails at run time only takes TALLY_OF_FAULTS from 0
     Tracking *tracking; // NULL in a plain trace
+    const char *aside;  // where the parameters are, if a difference has moved them; or NULL
     Names warnings;
     const Frame *hints; // further variables that a misspelt name may have meant
 };

@@ -12,28 +12,33 @@ def interpolate(x, xs[], ys[]) {
     return ys[1] + sum((ys[2:n] - ys[1:n - 1]) / (right - left) * (_clamp(x, left, right) - left))
 }
 
-# Lobatto's rule of five points. It reads both ends, and so sees a jump wherever that lies.
-def _lobatto(f, a, b) {
-    middle = (a + b) / 2
-    reach = sqrt(3 / 7) * (b - a) / 2
-    weighted = 9 * (f(a) + f(b)) + 49 * (f(middle - reach) + f(middle + reach)) + 64 * f(middle)
-    require _finite(weighted), "a function of time must be finite from time 0 on"
-    return weighted * (b - a) / 180
+def _panel(f, a, b) {
+    area = _lobatto(f, a, b)
+    require _finite(area), "a function of time must be finite from time 0 on"
+    return area
 }
 
-# Halves [a, b] until that no longer changes its integral, of which `whole` is the estimate so far.
-def _refined(f, a, b, whole, tolerance) {
+# Halves [a, b] until that changes neither its integral, of which `whole` is the estimate so far, nor
+# the integral's derivatives. A breakpoint that a parameter moves is so approached within its play,
+# and counts as a jump.
+def _refined(f, a, b, whole, tolerance, play_tolerance) {
     middle = (a + b) / 2
-    left = _lobatto(f, a, middle)
-    right = _lobatto(f, middle, b)
-    if not known(left + right) {
+    left = _panel(f, a, middle)
+    right = _panel(f, middle, b)
+    change = left + right - whole
+    rounding = 1e-14 * (abs(_value(left)) + abs(_value(right)))
+    play_rounding = rounding + 1e-6 * (abs(_play(left)) + abs(_play(right)))
+    if not known(_value(change)) {
         warn "a function of time that varies during the run is integrated by a fixed rule, which needs it to be smooth within each step"
-    } else if abs(left + right - whole) > max(tolerance, 1e-14 * (abs(left) + abs(right))) {
-        return _refined(f, a, middle, left, tolerance) + _refined(f, middle, b, right, tolerance)
+    } else if abs(_value(change)) > max(tolerance, rounding) or abs(_play(change)) > max(play_tolerance, play_rounding) {
+        early = _refined(f, a, middle, left, tolerance, play_tolerance)
+        return early + _refined(f, middle, b, right, tolerance, play_tolerance)
     }
     return left + right
 }
 
 def _integral(f, a, b) {
-    return _refined(f, a, b, _lobatto(f, a, b), 1e-12 * _lobatto(s -> abs(f(s)), a, b))
+    size = _value(_panel(s -> abs(f(s)), a, b))
+    play = _value(_panel(s -> abs(_play(f(s))), a, b)) + 1e-8 * size
+    return _refined(f, a, b, _panel(f, a, b), 1e-12 * size, 1e-7 * play)
 }

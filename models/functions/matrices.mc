@@ -10,7 +10,7 @@ def cholesky(m[][]) {
             size = sqrt(abs(m[i][i])) * sqrt(abs(m[j][j]))
             require abs(m[i][j] - m[j][i]) <= 1e-10 * size, "the matrix must be symmetric and positive semi-definite, but it is not symmetric"
             if j < i {
-                rest = m[i][j] - dot(row[1:j], L[j][1:j])
+                rest = (m[i][j] + m[j][i]) / 2 - dot(row[1:j], L[j][1:j])
                 valid = L[j][j] > 0 or abs(rest) <= 1e-6 * size
                 row[j] = where(L[j][j] > 0, rest / L[j][j], 0)
             } else {

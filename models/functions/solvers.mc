@@ -50,20 +50,27 @@ def _invert_by_search(law, logp, logq, a, b) {
     return where(at_end, where(logp < logq, law.low, law.high), x)
 }
 
-# The integral of a bounded f from a to b, by Lobatto's rule of 4 points and its extension to 7.
-# Both take in the ends, so a step is seen. Each panel may err by `tolerance` or 1e-6 of itself,
-# as judged by the lesser rule.
+# The integral of f from a to b by the extension of Lobatto's rule to 7 points, and by that rule of
+# 4. Both take in the ends, so a step is seen wherever it lies.
+def _lobatto(f, a, b) {
+    half = (b - a) / 2
+    y = zeros(7)
+    nodes = [-1, -sqrt(2 / 3), -sqrt(1 / 5), 0, sqrt(1 / 5), sqrt(2 / 3)]
+    for i in 1:6 { y[i] = f(a + half * (1 + nodes[i])) }
+    y[7] = f(b)
+    fine = half * dot(y, [77, 432, 625, 672, 625, 432, 77]) / 1470
+    return fine, half * (y[1] + y[7] + 5 * (y[3] + y[5])) / 6
+}
+
+# The integral of a bounded f from a to b. Each panel may err by `tolerance` or 1e-6 of itself, as
+# judged by the lesser rule.
 def _adaptive_integral(f, a, b, tolerance) {
     total = 0
     width = b - a
     while a < b {
         end = min(a + width, b)
         half = (end - a) / 2
-        y = zeros(7)
-        nodes = [-1, -sqrt(2 / 3), -sqrt(1 / 5), 0, sqrt(1 / 5), sqrt(2 / 3), 1]
-        for i in 1:7 { y[i] = f(a + half * (1 + nodes[i])) }
-        fine = half * dot(y, [77, 432, 625, 672, 625, 432, 77]) / 1470
-        coarse = half * (y[1] + y[7] + 5 * (y[3] + y[5])) / 6
+        fine, coarse = _lobatto(f, a, end)
         good = abs(fine - coarse) <= max(tolerance, 1e-6 * fine) or half < 1e-14
         total += where(good, fine, 0)
         a = where(good, end, a)

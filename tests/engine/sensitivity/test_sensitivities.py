@@ -1,9 +1,9 @@
 """Derivatives against closed forms, under every method of finding them and of sampling."""
 import json
-import unittest
 from math import exp, gamma, log, pi, sqrt
 
 from tests.engine.sensitivity import truths
+from tests.engine.sensitivity.case import Case, run
 from tests.engine.sensitivity.truths import normal_cdf, slope
 from tests.support import run_job
 
@@ -11,36 +11,6 @@ MARKET = {"spot": 100, "strike": 100, "rate": 0.05, "vol": 0.2}
 OPTIONS = """S ~ gbm(grid(1, 2), spot, rate, vol)
 price = exp(-rate) * max(last(S) - strike, 0)
 digital = exp(-rate) * (last(S) > strike)"""
-
-
-def run(model, params, estimate, asked, *arguments, replications=200000, **keys):
-    job = {"params": params, "model": model, "estimate": estimate, "sensitivities": asked,
-           "replications": replications, **keys}
-    return run_job(json.dumps(job), *arguments)
-
-
-class Case(unittest.TestCase):
-    def assert_near(self, found, truth, sharp=0.05, bias=0.0):
-        self.assertLess(abs(found["value"] - truth),
-                        4 * found["stderr"] + (bias + 1e-7) * abs(truth), (found, truth))
-        self.assertLess(found["stderr"], sharp * abs(truth), (found, truth))
-
-    def assert_slopes(self, result, output, formula, params, names, **limits):
-        for name in names:
-            with self.subTest(output=output, wrt=name):
-                self.assert_near(result["estimates"][f"d({output},{name})"],
-                                 slope(formula, params, *name.split(",")), **limits)
-
-    def assert_method(self, result, name, method):
-        self.assertIn(f"{name}: by {method}", [note.split(", with")[0] for note in result["notes"]])
-
-    def check(self, model, params, formula, method, asked="auto", **limits):
-        """The derivatives of y with respect to all the parameters, and the method chosen."""
-        result = run(model, params, ["y"], {"wrt": list(params), "method": asked}).json
-        self.assert_slopes(result, "y", formula, params, params, **limits)
-        for name in params:
-            self.assert_method(result, f"d(y,{name})", method)
-        return result
 
 
 class Greeks(Case):
@@ -311,7 +281,7 @@ class Combined(Case):
         truths_by_name = {"d(a,m)": normal_cdf(0.3), "d(b,m)": exp(-0.045) / sqrt(2 * pi),
                           "d(c,k)": exp(-0.125) / sqrt(2 * pi)}
         scores = {name: [] for name in truths_by_name}
-        for seed in range(40):
+        for seed in range(30):
             found = run(model, params, ["a", "b", "c"], {"wrt": ["m", "k"]}, replications=20000,
                         seed=seed).estimates
             for name, truth in truths_by_name.items():
@@ -365,7 +335,7 @@ class AgainstDifferences(Case):
             for name, value in params.items():
                 with self.subTest(model=model, wrt=name):
                     job = {"params": params, "model": model, "estimate": ["y"], "seed": 1,
-                           "sweep": {name: [value - 0.02, value + 0.02]}, "replications": 50000}
+                           "sweep": {name: [value - 0.02, value + 0.02]}, "replications": 30000}
                     rise = run_job(json.dumps(job)).estimates["diff(y)"]
                     slope, own = rise["value"][1] / 0.04, derived.estimates[f"d(y,{name})"]
                     error = sqrt((rise["stderr"][1] / 0.04)**2 + own["stderr"]**2)

@@ -1,0 +1,134 @@
+// A trace in which parameters are nodes, and what it shows of how the outputs depend on them.
+#include "engine/sensitivity/terrain.h"
+
+static Frame *track_parameters(Terrain *terrain, const size_t *parameters, size_t count) {
+    Tracer *tracer = terrain->differ->planner->study->tracer;
+    Frame *params = params_at(terrain->differ, tracer, terrain->at);
+    for (size_t k = 0; k < count; k++) {
+        const Terms terms = track_parameter(tracer, params, parameters[k]);
+        for (size_t i = 0; i < terms.count; i++) {
+            PUSH(tracer->arena, terrain->inputs, terms.items[i]);
+            PUSH(tracer->arena, terrain->owners, (Shift){.parameter = parameters[k], .element = i});
+        }
+    }
+    return params;
+}
+
+typedef struct {
+    Terrain *terrain;
+    Frame *params;
+} Tracing;
+
+static void take_sample(void *context) {
+    const Tracing *tracing = context;
+    tracing->terrain->sample = sample_at(tracing->terrain->differ, tracing->params);
+}
+
+// The plain trace has passed, so a refusal here is due to the parameters' being nodes.
+static void trace_tracked(Terrain *terrain, Frame *params) {
+    Tracer *tracer = terrain->differ->planner->study->tracer;
+    Error *error = tracer->arena->error;
+    tracer->tracking = &terrain->tracking;
+    tracer->graph->optional = true;
+    if (!arena_guard(tracer->arena, error, take_sample, &(Tracing){terrain, params})) {
+        error_add(error, "This arises only under 'sensitivities'. A parameter that sets a size or "
+                         "a count has no derivative: compare its values with 'sweep', or give the "
+                         "count a parameter of its own.");
+        arena_escape(tracer->arena);
+    }
+    tracer->graph->optional = false;
+    tracer->tracking = NULL;
+}
+
+static void add_terms(Terrain *terrain, const Term *terms, size_t count) {
+    for (size_t i = 0; i < count; i++)
+        PUSH(terrain->differ->planner->arena, terrain->outputs, terms[i]);
+}
+
+static Jacobian jacobian_of(const Terrain *terrain) {
+    return (Jacobian){terrain->outputs.items, terrain->inputs.items, terrain->outputs.count,
+                      terrain->inputs.count};
+}
+
+Terrain *survey_terrain(const Differ *differ, const Whereabouts *at, const size_t *parameters,
+                        size_t count, bool scores) {
+    const Study *study = differ->planner->study;
+    Terrain *terrain = NEW(study->arena, Terrain, 1);
+    *terrain = (Terrain){.differ = differ, .at = at, .tracking.scores = scores};
+    trace_tracked(terrain, track_parameters(terrain, parameters, count));
+    for (size_t p = 0; p < study->design.paths; p++) {
+        const Path *path = &terrain->sample.paths[p];
+        add_terms(terrain, terrain->sample.outputs + p * differ->output_count,
+                  differ->output_count);
+        add_terms(terrain, (Term[]){path->log_density, path->log_weight}, EXTRA_TERMS);
+    }
+    add_terms(terrain, terrain->tracking.ends.items, terrain->tracking.ends.count);
+    add_terms(terrain, terrain->tracking.fences.items, terrain->tracking.fences.count);
+    const Jacobian all = jacobian_of(terrain);
+    terrain->dependence = find_dependence(study->tracer->graph, &all);
+    return terrain;
+}
+
+static Dependence of_term(const Terrain *terrain, size_t term, size_t input) {
+    return terrain->dependence[term * terrain->inputs.count + input];
+}
+
+static bool any_moves(const Terrain *terrain, size_t end, size_t count, size_t input) {
+    for (size_t term = end - count; term < end; term++)
+        if (of_term(terrain, term, input).moves)
+            return true;
+    return false;
+}
+
+bool support_moves(const Terrain *terrain, size_t input) {
+    return any_moves(terrain, terrain->outputs.count - terrain->tracking.fences.count,
+                     terrain->tracking.ends.count, input);
+}
+
+static bool is_said_continuous(const Differ *differ, size_t output) {
+    for (size_t i = 0; i < differ->asked->continuous.count; i++)
+        if (strcmp(differ->asked->continuous.items[i].text, name_of_output(differ, output)) == 0)
+            return true;
+    return false;
+}
+
+// The weight's jumps count too: after a loop that stops at ruin, they are all that tells of it.
+Dependence dependence_of(const Terrain *terrain, size_t output, size_t input) {
+    const size_t outputs = terrain->differ->output_count;
+    const size_t terms[] = {output, outputs + LOG_DENSITY, outputs + LOG_WEIGHT};
+    Dependence all = {0};
+    for (size_t p = 0; p < terrain->differ->planner->study->design.paths; p++) {
+        for (size_t k = 0; k < COUNT_OF(terms); k++) {
+            const Dependence one = of_term(terrain, p * row_length(terrain) + terms[k], input);
+            all = (Dependence){all.moves || one.moves, all.jumps || one.jumps,
+                               all.kinks || one.kinks};
+        }
+    }
+    all.jumps = all.jumps && !is_said_continuous(terrain->differ, output);
+    return all;
+}
+
+bool is_unsound(const Terrain *terrain, size_t output, size_t input) {
+    return terrain->tracking.unfit || support_moves(terrain, input) ||
+           dependence_of(terrain, output, input).jumps;
+}
+
+Course course_along(Terrain *terrain, size_t input) {
+    const Graph *graph = terrain->differ->planner->study->tracer->graph;
+    if (!terrain->atoms) {
+        const Jacobian all = jacobian_of(terrain);
+        terrain->atoms = atoms_survey(graph, &all);
+        terrain->cone = find_cone(graph, &all);
+    }
+    const size_t fences = terrain->tracking.fences.count;
+    Course course = {.along = terrain->owners.items[input],
+                     .kinks = fences > 0,
+                     .fenced = fences && !any_moves(terrain, terrain->outputs.count, fences, input),
+                     .clearance =
+                         atoms_clearance(terrain->atoms, &terrain->cone, &terrain->tracking.folded,
+                                         terrain->inputs.items[input])};
+    course.kinks |= course.clearance.on_edge;
+    for (size_t output = 0; output < terrain->differ->output_count; output++)
+        course.kinks |= dependence_of(terrain, output, input).kinks;
+    return course;
+}

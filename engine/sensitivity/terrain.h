@@ -1,0 +1,40 @@
+// What a trace with tracked parameters shows. Its inputs are all their elements in a row.
+#pragma once
+
+#include "engine/sensitivity/point.h"
+
+// After a path's outputs come the terms that bear on all of them.
+enum { LOG_DENSITY, LOG_WEIGHT, EXTRA_TERMS };
+
+typedef struct {
+    const Differ *differ;
+    const Whereabouts *at;
+    Tracking tracking;
+    Sample sample;
+    Terms inputs;
+    LIST(Shift) owners; // of each input
+    Terms outputs;      // [path][output and extra term], and then the tracking's ends and fences
+    const Dependence *dependence;
+    AtomSurvey *atoms; // this and the cone, once a difference needs them
+    NodeIdList cone;
+} Terrain;
+
+static inline size_t row_length(const Terrain *terrain) {
+    return terrain->differ->output_count + EXTRA_TERMS;
+}
+
+Terrain *survey_terrain(const Differ *differ, const Whereabouts *at, const size_t *parameters,
+                        size_t count, bool scores);
+
+Dependence dependence_of(const Terrain *terrain, size_t output, size_t input);
+bool support_moves(const Terrain *terrain, size_t input);
+
+// Whether differentiating this trace would give a wrong answer.
+bool is_unsound(const Terrain *terrain, size_t output, size_t input);
+
+// All but `rough`, which is the caller's to say.
+Course course_along(Terrain *terrain, size_t input);
+
+// tracked.c: fills in the slopes, [output][input], that have no method yet, where the trace is
+// sound.
+void try_tracked(const Terrain *terrain, Slope *slopes);
