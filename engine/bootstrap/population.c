@@ -133,18 +133,24 @@ static bool stays_in_place(const Binder *binder, const Population *population, C
 
 static void resample_rows(const Binder *binder, const Population *population, size_t s) {
     const DataTable *table = binder->samples->items[s].data;
+    bool varies = false;
     for (ColumnPlace at = {s, 0}; at.column < table->columns.count; at.column++) {
         const DataColumn *column = column_at(binder, at);
         if (column->fault || stays_in_place(binder, population, at))
             continue;
-        if (!may_be_read(&binder->samples->job, binder->tracer->model, column))
-            set_column(binder, at,
-                       unusable("write a resampled column plainly, as in table.column"));
+        const bool read = may_be_read(&binder->samples->job, binder->tracer->model, column);
+        varies |= read;
+        if (!read)
+            set_column(binder, at, unusable("write a resampled column plainly, as in table.column"));
         else if (population->pooled)
             resample_from_pool(binder, at);
         else
             resample(binder, at, column->values, table->row_count, NULL);
     }
+    if (!varies && population->independent.count && binder->samples->count == 1)
+        refuse(binder->arena, snippet_place(population->independent.items, 0),
+               "these are all the columns that the model reads, so nothing would be resampled; "
+               "name those on one side of the independence");
 }
 
 static Frame *fit_of(Binder *binder) {
