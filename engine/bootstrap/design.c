@@ -115,11 +115,9 @@ static void list_statistics(Arena *arena, BootstrapDesign *design, Traced traced
 }
 
 static void demand_no_draws(const BootstrapDesign *design, const Tracer *tracer) {
-    bool draws = tracer->weighs;
-    for (NodeId id = 0; id < tracer->graph->node_count; id++) {
-        const NodeKind kind = graph_node(tracer->graph, id)->kind;
-        draws |= kind == NODE_UNIFORM || kind == NODE_NORMAL || kind == NODE_FOREIGN;
-    }
+    bool draws = tracer->weighs || tracer->draws;
+    for (NodeId id = 0; id < tracer->graph->node_count; id++)
+        draws |= graph_node(tracer->graph, id)->kind == NODE_FOREIGN;
     if (draws)
         refuse(tracer->arena, design->job->procedure_place,
                "a statistic must be a function of the data alone, but the model has ~, observe or "

@@ -25,8 +25,13 @@ typedef struct {
     const Table *values, *in_place;
 } Recipe;
 
-// Whether the text has `.name`, in any spelling that would find the column.
+// Whether the text calls columns(), or has `.name` in any spelling that would find the column.
 static bool mentions(const Source *source, const char *column) {
+    for (const char *at = source->text; (at = strstr(at, "columns"));) {
+        at += strlen("columns");
+        if (at[strspn(at, " \t")] == '(')
+            return true;
+    }
     for (const char *at = strchr(source->text, '.'); at; at = strchr(at, '.')) {
         at += 1 + strspn(at + 1, " \t\n");
         char word[LONGEST_WORD + 1];
@@ -141,7 +146,8 @@ static void resample_rows(const Binder *binder, const Population *population, si
         const bool read = may_be_read(&binder->samples->job, binder->tracer->model, column);
         varies |= read;
         if (!read)
-            set_column(binder, at, unusable("write a resampled column plainly, as in table.column"));
+            set_column(binder, at,
+                       unusable("write a resampled column plainly, as in table.column"));
         else if (population->pooled)
             resample_from_pool(binder, at);
         else

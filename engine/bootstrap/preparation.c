@@ -1,12 +1,13 @@
 #include "engine/bootstrap/preparation.h"
 
 #include "engine/bootstrap/block_length.h"
+#include "engine/bootstrap/centre.h"
 #include "engine/bootstrap/population.h"
 
 #include <math.h>
 
-// A longer series has its blocks chosen on its first rows, and its centre on those at its ends.
-enum { CHOOSING_ROWS = 16384, END_ROWS = 512, CHOOSING_STATISTICS = 16 };
+// A longer series has its blocks chosen on its first rows.
+enum { CHOOSING_ROWS = 16384, CHOOSING_STATISTICS = 16 };
 
 // The most runs that the jackknife within each resample leaves out.
 enum { INNER_RUNS = 128 };
@@ -103,33 +104,14 @@ static Resampling *choose_resamplings(const Preparer *p) {
     return resamplings;
 }
 
-// Blocks that do not wrap around hold all rows but those near the ends about equally often.
-static Jackknife jackknife_at_ends(const Preparer *p, size_t s) {
-    const SampleTable *sample = &p->samples->items[s];
-    const size_t each = p->found->block > END_ROWS ? p->found->block : END_ROWS;
-    if (sample->rows <= JACKKNIFE_ROWS || p->by_rows[s].left.count || 2 * each >= sample->rows)
-        return *jackknife_by_rows(p, s);
-    size_t *rows = NEW(p->arena, size_t, 2 * each);
-    for (size_t i = 0; i < 2 * each; i++)
-        rows[i] = i < each ? i : sample->rows - 2 * each + i;
-    return jackknife_run(p->workforce, p->design, s, (Omissions){sample, NULL, 1, 2 * each, rows});
-}
-
-// Moves each centre, to first order, to the statistic of the rows weighted as resamples hold them.
 static void shift_centres(const Preparer *p, const Resampling *blocks, size_t s, double *centres) {
-    const Jackknife jackknife = jackknife_at_ends(p, s);
-    const Omissions *ends = &jackknife.omissions;
-    const double n = (double)blocks->sample->rows;
-    double elsewhere = n;
-    for (size_t i = 0; i < ends->count; i++)
-        elsewhere -= expected_count(blocks, ends->starts[i]);
-    const double usual = (double)ends->count < n ? elsewhere / (n - (double)ends->count) : 1;
+    const Omissions ends = omissions_at_ends(p->arena, blocks);
+    const Jackknife jackknife = ends.count && !p->by_rows[s].left.count
+                                    ? jackknife_run(p->workforce, p->design, s, ends)
+                                    : *jackknife_by_rows(p, s);
     for (size_t k = 0; k < p->statistics; k++) {
-        const double *influences = needed_influences(p, &jackknife, k, "centring these blocks");
-        double shift = 0;
-        for (size_t i = 0; i < ends->count; i++)
-            shift += (expected_count(blocks, ends->starts[i]) - usual) * influences[i];
-        centres[k] += shift;
+        needed_influences(p, &jackknife, k, "centring these blocks");
+        centres[k] += centre_shift(blocks, &jackknife, k, p->found->values[k]);
     }
 }
 

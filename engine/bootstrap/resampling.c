@@ -53,21 +53,6 @@ Resampling resampling_of(Arena *arena, const SampleTable *sample, Scheme scheme,
     return resampling;
 }
 
-// How many of the blocks hold the row within their first `length`. They must not wrap around.
-static size_t blocks_covering(const Resampling *blocks, size_t row, size_t length) {
-    const size_t first = row < length ? 0 : (row - length) / blocks->spacing + 1;
-    const size_t beyond = row / blocks->spacing + 1;
-    const size_t end = beyond < blocks->starts ? beyond : blocks->starts;
-    return end > first ? end - first : 0;
-}
-
-double expected_count(const Resampling *blocks, size_t row) {
-    const size_t n = blocks->sample->rows;
-    const size_t covers = n / blocks->block * blocks_covering(blocks, row, blocks->block) +
-                          blocks_covering(blocks, row, n % blocks->block);
-    return (double)covers / (double)blocks->starts;
-}
-
 static void apply(const Spot *spot, Operation operation, double *rows, double operand) {
     spot->finder->kernels->operation[operation](rows, (const double *[]){rows, &operand}, 2,
                                                 spot->query.count);

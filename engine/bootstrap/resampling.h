@@ -35,9 +35,6 @@ typedef struct {
 Resampling resampling_of(Arena *arena, const SampleTable *sample, Scheme scheme, size_t block,
                          const Job *job);
 
-// How often a resample of blocks is expected to hold the row, counted from 0.
-double expected_count(const Resampling *blocks, size_t row);
-
 enum { REMEMBERED_POSITIONS = 4 };
 
 // The rows of a stationary resample at one position, from which the next follow cheaply.

@@ -13,7 +13,9 @@ enum { COUNT = 100003, RANKS = 7, FEW_KEPT = 8192 * OUTPUTS };
 static double output_of(size_t output, uint64_t replication) {
     const uint64_t bits = hash_pair(output, replication);
     const double u = (double)(bits >> 11U) * 0x1p-53 - 0.5;
-    return output == SMOOTH ? u : output == TIED ? floor(7 * u) : ldexp(u, (int)(bits % 1800) - 900);
+    return output == SMOOTH ? u
+           : output == TIED ? floor(7 * u)
+                            : ldexp(u, (int)(bits % 1800) - 900);
 }
 
 static void *create(const Simulator *simulator) {
@@ -47,10 +49,12 @@ static void examine(void *context) {
     SoloExecutor solo;
     const Team team = {executor_solo(&solo), 2, NULL};
     const Workforce workforce = {&trial->arena, &team, kernels_find("auto"), NULL};
-    const Simulator simulator = {(const void *)&trial->simulated, workforce.kernels, OUTPUTS, create, run, destroy};
+    const Simulator simulator = {
+        (const void *)&trial->simulated, workforce.kernels, OUTPUTS, create, run, destroy};
     const Distribution distribution = distribution_of(
         &workforce, (Replications){simulator, .count = COUNT, .rows = 1}, trial->most_kept);
-    memcpy(trial->tallies, distribution_tally(&distribution, OUTPUTS, (double[OUTPUTS]){0}, OUTPUTS),
+    memcpy(trial->tallies,
+           distribution_tally(&distribution, OUTPUTS, (double[OUTPUTS]){0}, OUTPUTS),
            sizeof trial->tallies);
     for (size_t i = 0; i < COUNT_OF(trial->found); i++)
         trial->found[i] = (OrderStatistic){i / RANKS, ranks[i % RANKS], 0};

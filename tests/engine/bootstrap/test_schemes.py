@@ -125,10 +125,11 @@ class Blocks(BootstrapTest):
                 self.assert_close(t.estimates["t"]["bias"], 0)
 
     def test_a_long_series_is_centred_by_its_ends(self):
-        x = self.random.normal(size=5000)
+        x = self.random.normal(30, size=5000)
         x[:3] += 100
-        t = run({"x": x}, MEAN, 2000, scheme="moving", block=200).estimates["t"]
-        self.assertLess(block_moments(x, range(4801), 200)[0] - x.mean(), -50 * t["bias_error"])
+        t = run({"x": x}, "t = [mean(d.x), sum(d.x)]", 2000, scheme="moving",
+                block=50).estimates["t"]
+        self.assertLess(block_moments(x, range(4951), 50)[0] - x.mean(), -50 * t["bias_error"][0])
         self.assert_within_error(t, "bias", 0)
 
     def test_stationary_blocks_have_the_variance_of_politis_and_romano(self):
