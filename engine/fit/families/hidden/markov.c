@@ -3,7 +3,7 @@
 
 #include "engine/fit/families/report.h"
 
-enum { MAX_CELLS = 100000000 };
+enum { MAX_STATE_ROWS = 100000000 };
 
 static void expect(Visit visit, double *sums) {
     Trellis trellis;
@@ -69,7 +69,7 @@ static void add_laws(Arena *arena, Hidden *hidden) {
 static void finish(Arena *arena, Hidden *hidden, Place place) {
     Family *family = &hidden->family;
     const size_t rows = hidden->sample->rows;
-    if (rows * hidden->count > MAX_CELLS)
+    if (rows * hidden->count > MAX_STATE_ROWS)
         refuse(arena, place, "the rows times the states pass the limit of 100,000,000");
     family->scratch += trellis_size(hidden);
     family->matrix_scratch = markov_matrix_scratch(hidden);
