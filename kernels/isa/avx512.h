@@ -50,10 +50,6 @@ INLINE NativeBits native_xor3(NativeBits a, NativeBits b, NativeBits c) {
     return (NativeBits)_mm512_ternarylogic_epi64((__m512i)a, (__m512i)b, (__m512i)c, 0x96);
 }
 
-INLINE Native native_gather(const double *table, NativeBits index) {
-    return _mm512_i64gather_pd((__m512i)index, table, sizeof(double));
-}
-
 // The tables are constant, so the compiler does this transposition.
 INLINE Native eight_rows(const double *x, size_t stride) {
     return _mm512_setr_pd(x[0], x[stride], x[2 * stride], x[3 * stride], x[4 * stride],

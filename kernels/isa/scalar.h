@@ -33,8 +33,6 @@ INLINE Native native_choose(NativeMask m, Native a, Native b) { return m ? a : b
 INLINE unsigned native_lane_bits(NativeMask m) { return m; }
 
 INLINE NativeBits native_word_product(NativeBits a, NativeBits b) { return (a & UINT32_MAX) * (b & UINT32_MAX); }
-
-INLINE Native native_gather(const double *table, NativeBits index) { return table[index]; }
 // clang-format on
 
 // From a table of 16 rows, `stride` apart. Only the low four bits of `row` count.

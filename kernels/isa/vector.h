@@ -43,7 +43,6 @@ typedef struct {
 INLINE Vector all(double x) { BY_REGISTER(Vector, native_all(x)); }
 INLINE Vector load(const double *x) { BY_REGISTER(Vector, native_load(x + i * WIDTH)); }
 INLINE void store(double *out, Vector a) { EACH_REGISTER native_store(out + i * WIDTH, a.r[i]); }
-INLINE Vector gather(const double *table, Bits index) { BY_REGISTER(Vector, native_gather(table, index.r[i])); }
 
 INLINE Vector add(Vector a, Vector b) { BY_REGISTER(Vector, a.r[i] + b.r[i]); }
 INLINE Vector sub(Vector a, Vector b) { BY_REGISTER(Vector, a.r[i] - b.r[i]); }

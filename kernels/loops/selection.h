@@ -1,7 +1,7 @@
 // Kernels that turn values into choices: of lanes, or of entries in a table.
 #pragma once
 
-#include "kernels/isa/vector.h"
+#include "kernels/loops/philox.h"
 
 static void classify(const double *x, size_t lanes, uint64_t *truths, uint64_t *nans) {
     for (size_t start = 0; start < lanes; start += 64) {
@@ -19,11 +19,24 @@ static void classify(const double *x, size_t lanes, uint64_t *truths, uint64_t *
     }
 }
 
+// Single loads, which take half the time of AVX-512's gather instruction. The offsets go through
+// memory, well before they are read, as taking them out of a register costs more.
 static void look_up(double *out, const double *table, size_t size, const double *index,
                     size_t lanes) {
-    for (size_t lane = 0; lane < lanes; lane += VECTOR_LANES) {
-        const Vector inside = lesser(greater(load(index + lane), all(1)), all((double)size));
-        const Bits offset = bits_of(add(round_down(inside), all(0x1p52 - 1)));
-        store(out + lane, gather(table, bits_and(offset, FRACTION_BITS)));
+    enum { STRETCH = 256 };
+    _Alignas(TILE_ALIGNMENT) uint64_t offsets[STRETCH];
+    for (size_t first = 0; first < lanes; first += STRETCH) {
+        const size_t count = lanes - first < STRETCH ? lanes - first : STRETCH;
+        for (size_t lane = 0; lane < count; lane += VECTOR_LANES) {
+            const Vector at = load(index + first + lane);
+            const Vector inside = lesser(greater(at, all(1)), all((double)size));
+            const Bits offset = bits_of(add(round_down(inside), all(0x1p52 - 1)));
+            store_bits(offsets + lane, bits_and(offset, FRACTION_BITS));
+        }
+        for (size_t lane = 0; lane < count; lane += VECTOR_LANES) {
+            UNROLLED for (size_t k = lane; k < lane + VECTOR_LANES; k++) {
+                out[first + k] = table[offsets[k]];
+            }
+        }
     }
 }
