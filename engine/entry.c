@@ -31,6 +31,8 @@ static void plan_procedure(void *context) {
         plan->model = model_load(&plan->arena, &job->model, job->shelf);
     for (size_t i = 0; plan->model && i < plan->model->included.count; i++)
         PUSH(&plan->arena, plan->included, plan->model->included.items[i]);
+    if (job->fitted)
+        PUSH(&plan->arena, plan->included, job->fitted);
     plan->procedure->plan(plan);
 }
 

@@ -140,6 +140,9 @@ const char *course_reason(Arena *arena, const Course *course) {
     case VERDICT_STALLED:
         return "no step improves the objective, though this is no optimum; the objective may jump "
                "or be undefined nearby, which bounds can keep the fit from, or try another method";
+    case VERDICT_LEVEL:
+        return "the objective does not change anywhere near this point; start where the parameters "
+               "make a difference";
     case VERDICT_DEGENERATE: return "the model has degenerated";
     default:
         return arena_format(arena,

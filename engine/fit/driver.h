@@ -10,6 +10,7 @@ typedef enum {
     VERDICT_UNBOUNDED, // the objective improves without end
     VERDICT_SADDLE,
     VERDICT_STALLED,    // no step improves on a point that is no optimum
+    VERDICT_LEVEL,      // the objective does not change near the point
     VERDICT_DEGENERATE, // as a component that collapses
 } Verdict;
 

@@ -1,7 +1,7 @@
 #include "engine/fit/fit.h"
 
 #include "engine/fit/families/families.h"
-#include "engine/fit/request.h"
+#include "engine/fit/fitting.h"
 
 static const Procedure *kind_of_fit(Plan *plan) {
     const Job *job = plan->job;
@@ -15,7 +15,7 @@ static const Procedure *kind_of_fit(Plan *plan) {
 
     // SEARCHES
 
-    refuse(&plan->arena, job->procedure_place, "this kind of fit is not available in this version");
+    return &SMOOTH_PROCEDURE;
 }
 
 static void plan_fit(Plan *plan) {

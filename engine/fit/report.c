@@ -1,5 +1,6 @@
 #include "engine/fit/report.h"
 
+#include "engine/files/fitted_params.h"
 #include "kernels/scalar_math.h"
 
 Estimate *fit_report(Proceeding *proceeding, const char *name, Shape shape, const double *values,
@@ -20,8 +21,27 @@ void fit_report_number(Proceeding *proceeding, const char *name, double value, d
     fit_report(proceeding, name, (Shape){0}, &value, &error);
 }
 
+void fit_keep_parameter(Proceeding *proceeding, const char *name, Shape shape, const double *values) {
+    const char *record = arena_format(&proceeding->arena, PARAM_RECORD_PREFIX "%s", name);
+    memcpy(result_add_record(proceeding->result, record, shape), values,
+           shape_count(&shape) * sizeof *values);
+}
+
+static void keep_parameters(Proceeding *proceeding, const FitRequest *request, const double *point) {
+    const Job *job = proceeding->plan->job;
+    for (size_t p = 0; p < job->params.count; p++) {
+        const Parameter *parameter = &job->params.items[p];
+        const double *values = parameter->values;
+        for (size_t k = 0; k < request->over.count; k++)
+            if (request->over.items[k].parameter == p)
+                values = point + request->over.items[k].first;
+        fit_keep_parameter(proceeding, parameter->name, parameter->shape, values);
+    }
+}
+
 void fit_report_point(Proceeding *proceeding, const FitRequest *request, const double *point,
                       const double *stderrs) {
+    keep_parameters(proceeding, request, point);
     for (size_t k = 0; k < request->over.count; k++) {
         const size_t first = request->over.items[k].first;
         const Parameter *parameter =

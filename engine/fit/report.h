@@ -12,7 +12,11 @@ Estimate *fit_report(Proceeding *proceeding, const char *name, Shape shape, cons
 // One number, with an error or NaN.
 void fit_report_number(Proceeding *proceeding, const char *name, double value, double error);
 
-// An estimate for each entry of `over`, with intervals cut at the bounds.
+// Saves a parameter for jobs that take their `params` from this result.
+void fit_keep_parameter(Proceeding *proceeding, const char *name, Shape shape, const double *values);
+
+// An estimate for each entry of `over`, with intervals cut at the bounds. It also keeps all the
+// job's parameters.
 void fit_report_point(Proceeding *proceeding, const FitRequest *request, const double *point,
                       const double *stderrs);
 

@@ -13,6 +13,8 @@ typedef struct {
     Carry **carried; // by node of a carry: that of its tangent
     Term *result;
     double lean; // the change of the input after which a tied choice is made; or 0
+    bool by_squares;
+    Term (*change)(Graph *graph, Term r);
 } Sweep;
 
 static bool moves(const Sweep *sweep, Term term) {
@@ -69,6 +71,19 @@ static Term leaning_partial(const Sweep *sweep, NodeId id, unsigned k) {
                                                        : constant(0);
 }
 
+static bool is_square(const Node *node) {
+    return (node->operation == OP_MULTIPLY || node->operation == OP_FMA) &&
+           same_term(node->operands[0], node->operands[1]);
+}
+
+static Term tangent_of_square(const Sweep *sweep, const Node *node) {
+    const Term change =
+        sweep->change ? sweep->change(sweep->graph, node->operands[0]) : constant(1);
+    return node->operation == OP_FMA
+               ? term_add(sweep->graph, change, tangent(sweep, node->operands[2]))
+               : change;
+}
+
 static Term tangent_of_operation(const Sweep *sweep, NodeId id) {
     Graph *graph = sweep->graph;
     const Node *node = graph_node(graph, id);
@@ -79,11 +94,17 @@ static Term tangent_of_operation(const Sweep *sweep, NodeId id) {
                    ? a
                    : term_where(graph, leaning_choice(sweep, graph_operand(graph, node, 0)), a, b);
     }
+    if (sweep->by_squares && is_square(node) && moves(sweep, node->operands[0]))
+        return tangent_of_square(sweep, node);
     Term sum = constant(0);
     for (unsigned k = node->operand_count; k-- > 0;) {
         const Term slope = tangent(sweep, node->operands[k]);
-        if (!is_zero(slope))
-            sum = chain(graph, slope, leaning_partial(sweep, id, k), sum);
+        if (is_zero(slope))
+            continue;
+        Term partial = leaning_partial(sweep, id, k);
+        if (sweep->by_squares && !sweep->change)
+            partial = APPLY(graph, OP_NOT_EQUAL, partial, constant(0));
+        sum = chain(graph, slope, partial, sum);
     }
     return sum;
 }
@@ -149,6 +170,13 @@ static void mark_moved(const Sweep *sweep, size_t first, size_t end) {
     spread_reach(sweep->graph, &sweep->cone, sweep->reaches);
 }
 
+static void push_forward(const Sweep *sweep) {
+    for (size_t i = 0; i < sweep->cone.count; i++)
+        if (moves(sweep, node_term(sweep->cone.items[i])))
+            sweep->slopes[sweep->cone.items[i]] = tangent_of(sweep, sweep->cone.items[i]);
+    finish_carries(sweep);
+}
+
 static void run_forward(const Sweep *sweep, size_t input) {
     const Jacobian *jacobian = sweep->jacobian;
     if (is_constant(jacobian->inputs[input]))
@@ -156,10 +184,7 @@ static void run_forward(const Sweep *sweep, size_t input) {
     mark_moved(sweep, input, input + 1);
     memset(sweep->slopes, 0, sweep->node_count * sizeof(Term));
     sweep->slopes[term_node(jacobian->inputs[input])] = constant(1);
-    for (size_t i = 0; i < sweep->cone.count; i++)
-        if (moves(sweep, node_term(sweep->cone.items[i])))
-            sweep->slopes[sweep->cone.items[i]] = tangent_of(sweep, sweep->cone.items[i]);
-    finish_carries(sweep);
+    push_forward(sweep);
     for (size_t i = 0; i < jacobian->output_count; i++)
         sweep->result[i * jacobian->input_count + input] = tangent(sweep, jacobian->outputs[i]);
 }
@@ -208,32 +233,42 @@ static bool prefers_reverse(const Sweep *sweep) {
     return jacobian->input_count > 2 * outputs + 1;
 }
 
-static Sweep sweep_of(Graph *graph, const Jacobian *jacobian) {
+static Sweep sweep_create(Graph *graph, const Jacobian *jacobian) {
     Arena *arena = graph->arena;
     const size_t count = graph->node_count;
-    return (Sweep){graph,
-                   jacobian,
-                   count,
-                   find_cone(graph, jacobian),
-                   NEW(arena, Reach, count),
-                   NEW(arena, Term, count),
-                   NEW(arena, Carry *, count),
-                   NEW(arena, Term, (jacobian->output_count * jacobian->input_count)),
-                   0};
+    const Sweep sweep = {.graph = graph,
+                         .jacobian = jacobian,
+                         .node_count = count,
+                         .cone = find_cone(graph, jacobian),
+                         .reaches = NEW(arena, Reach, count),
+                         .slopes = NEW(arena, Term, count),
+                         .carried = NEW(arena, Carry *, count),
+                         .result =
+                             NEW(arena, Term, (jacobian->output_count * jacobian->input_count))};
+    mark_moved(&sweep, 0, jacobian->input_count);
+    return sweep;
 }
 
 const Term *differentiate_from_side(Graph *graph, const Jacobian *jacobian, size_t input,
                                     int side) {
     const Jacobian one = {jacobian->outputs, &jacobian->inputs[input], jacobian->output_count, 1};
-    Sweep sweep = sweep_of(graph, &one);
+    Sweep sweep = sweep_create(graph, &one);
     sweep.lean = side * (double)graph_node(graph, term_node(*one.inputs))->play;
     run_forward(&sweep, 0);
     return sweep.result;
 }
 
+Term differentiate_by_squares(Graph *graph, const Jacobian *jacobian,
+                              Term (*change)(Graph *graph, Term r)) {
+    Sweep sweep = sweep_create(graph, jacobian);
+    sweep.by_squares = true;
+    sweep.change = change;
+    push_forward(&sweep);
+    return tangent(&sweep, jacobian->outputs[0]);
+}
+
 const Term *differentiate(Graph *graph, const Jacobian *jacobian) {
-    const Sweep sweep = sweep_of(graph, jacobian);
-    mark_moved(&sweep, 0, jacobian->input_count);
+    const Sweep sweep = sweep_create(graph, jacobian);
     if (prefers_reverse(&sweep))
         for (size_t i = 0; i < jacobian->output_count; i++)
             run_in_reverse(&sweep, i);

@@ -27,3 +27,8 @@ const Term *differentiate(Graph *graph, const Jacobian *jacobian);
 // The outputs' derivatives with respect to one parameter, from above (side 1) or below (side -1).
 // They differ from the others only where a kink is hit.
 const Term *differentiate_from_side(Graph *graph, const Jacobian *jacobian, size_t input, int side);
+
+// How the one output changes if each square r^2 that the inputs move, and that lies within no
+// other, changes by change(r). Without `change`, it counts the squares that bear on the output.
+Term differentiate_by_squares(Graph *graph, const Jacobian *jacobian,
+                              Term (*change)(Graph *graph, Term r));

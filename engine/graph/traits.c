@@ -46,6 +46,7 @@ static Traits node_traits(const Graph *graph, NodeId id, const Traits *traits) {
     case NODE_IMPORT:
     case NODE_SORT:
     case NODE_BLANK: return operands;
+    case NODE_SETTING: return (Traits){.fixed = true};
     case NODE_LOAD:
         return (Traits){operands.fixed, term_traits(traits, node->operands[0]).indicator};
     case NODE_STORE:

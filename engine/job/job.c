@@ -75,7 +75,8 @@ static void read_job(void *context) {
         job->replications = MAX_COUNT;
 }
 
-Job *job_read_saved(const char *name, const char *text, const DataTables *data, Error *error) {
+Job *job_read_saved(const char *name, const char *text, const DataTables *data,
+                    const Shelf *shelf, Error *error) {
     Job *job = malloc(sizeof *job);
     if (!job) {
         error_set(error, STATUS_FAILED, NOWHERE, "out of memory");
@@ -83,6 +84,7 @@ Job *job_read_saved(const char *name, const char *text, const DataTables *data, 
     }
     *job = DEFAULTS;
     job->shelved_data = data;
+    job->shelf = shelf;
     if (arena_guard(&job->arena, error, read_job, &(Request){job, name, text}))
         return job;
     job_free(job);
@@ -90,7 +92,7 @@ Job *job_read_saved(const char *name, const char *text, const DataTables *data, 
 }
 
 Job *job_read_text(const char *name, const char *text, Error *error) {
-    return job_read_saved(name, text, NULL, error);
+    return job_read_saved(name, text, NULL, NULL, error);
 }
 
 Job *job_read_file(const char *path, Error *error) {

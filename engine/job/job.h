@@ -50,6 +50,7 @@ typedef struct {
     const Shelf *shelf;             // holds all that it includes; NULL to read the disk
     const DataTables *shelved_data; // likewise
     LIST(Parameter) params;
+    const Source *fitted; // those of them that a fit's result file gave, as text; or NULL
     DataTables data;
     Snippet model;
     const struct Foreign *foreigns; // simulators that the library's caller lends to the model
@@ -78,7 +79,8 @@ typedef struct {
 Job *job_read_file(const char *path, Error *error);
 Job *job_read_text(const char *name, const char *text, Error *error);
 // Takes its tables from `data`, which must outlast it, instead of their files.
-Job *job_read_saved(const char *name, const char *text, const DataTables *data, Error *error);
+Job *job_read_saved(const char *name, const char *text, const DataTables *data,
+                    const Shelf *shelf, Error *error);
 void job_free(Job *job);
 
 // Changes from outside the file, spelt as in it. False, with `error` set, if one is refused.

@@ -85,6 +85,8 @@ static void describe_plan(Plan *plan, const Study *study) {
     const Model *model = study->tracer->model;
     for (size_t i = 0; i < model->included.count; i++)
         PUSH(arena, plan->included, model->included.items[i]);
+    if (plan->job->fitted)
+        PUSH(arena, plan->included, plan->job->fitted);
     for (size_t i = 0; i < study->tracer->warnings.list.count; i++)
         PUSH(arena, plan->warnings, study->tracer->warnings.list.items[i]);
     for (size_t i = 0; i < study->notes.count; i++)

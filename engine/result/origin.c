@@ -62,25 +62,32 @@ bool result_record_origin(Result *result, const Plan *plan, Error *error) {
 }
 
 typedef struct {
-    Job *job;
+    Arena *arena;
     const Origin *origin;
-} Revival;
+    const Shelf **shelf;
+} Shelving;
 
 static void shelve_included(void *context) {
-    Job *job = ((const Revival *)context)->job;
-    const Origin *origin = ((const Revival *)context)->origin;
-    Shelf *shelf = NEW(&job->arena, Shelf, 1);
-    for (size_t i = 0; i < origin->included.count; i++) {
-        const SavedFile *file = &origin->included.items[i];
-        PUSH(&job->arena, shelf->files,
+    const Shelving *shelving = context;
+    Shelf *shelf = NEW(shelving->arena, Shelf, 1);
+    for (size_t i = 0; i < shelving->origin->included.count; i++) {
+        const SavedFile *file = &shelving->origin->included.items[i];
+        PUSH(shelving->arena, shelf->files,
              (Source){file->name, file->text, strlen(file->text), false});
     }
-    job->shelf = shelf;
+    *shelving->shelf = shelf;
 }
 
+// Reading the job needs a shelf before there is a job to keep one.
 Job *origin_job(const Origin *origin, Error *error) {
-    Job *job = job_read_saved(origin->job.name, origin->job.text, &origin->data, error);
-    bool ok = job && arena_guard(&job->arena, error, shelve_included, &(Revival){job, origin});
+    Arena early = {0};
+    const Shelf *shelf = NULL;
+    Job *job = arena_guard(&early, error, shelve_included, &(Shelving){&early, origin, &shelf})
+                   ? job_read_saved(origin->job.name, origin->job.text, &origin->data, shelf, error)
+                   : NULL;
+    bool ok = job && arena_guard(&job->arena, error, shelve_included,
+                                 &(Shelving){&job->arena, origin, &job->shelf});
+    arena_free(&early);
     for (size_t i = 0; ok && i < origin->overrides.count; i++)
         ok = job_repeat_override(job, origin->overrides.items[i], error);
     if (!ok)

@@ -17,6 +17,13 @@ bool result_is_finished(const Result *result) {
            result_is(result, RESULT_PARTIAL);
 }
 
+const Estimate *result_find(const Result *result, const char *name) {
+    for (size_t i = 0; i < result->estimates.count; i++)
+        if (strcmp(result->estimates.items[i].name, name) == 0)
+            return &result->estimates.items[i];
+    return NULL;
+}
+
 static double *missing_numbers(Arena *arena, const Shape *shape) {
     double *numbers = NEW(arena, double, shape_count(shape));
     for (size_t i = 0; i < shape_count(shape); i++)

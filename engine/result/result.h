@@ -110,6 +110,7 @@ typedef struct {
 
 bool result_is(const Result *result, const char *status);
 bool result_is_finished(const Result *result);
+const Estimate *result_find(const Result *result, const char *name); // or NULL
 
 // These run under a guard of the result's arena, and copy the name. The first gives the fields
 // value, stderr, low and high; its pointer lasts until the next estimate is added. All start as

@@ -16,6 +16,8 @@ typedef enum {
     PURPOSE_SLOPES,
     PURPOSE_DENSITY,
     PURPOSE_NULL = 16, // a bootstrap test's resamples
+    PURPOSE_FIT = 24, // the fixed numbers of a simulated objective
+    PURPOSE_STARTS,
     PURPOSE_STEPS = 32,
     PURPOSE_SCORES,
     PURPOSE_SEARCH = 64, // and those above it, up to 2047

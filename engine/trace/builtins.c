@@ -94,6 +94,7 @@ static const Builtin builtins[] = {
              "the comparison c, whose switch derivatives may ignore"),
     FUNCTION("_value", "x", 1, 1, hint_value, NULL),
     FUNCTION("_play", "x", 1, 1, hint_play, NULL),
+    FUNCTION("_change", "x", 1, 1, hint_change, NULL),
     FUNCTION("scoring", "", 0, 0, hint_scoring,
              "whether likelihood-ratio derivatives are being found"),
     FUNCTION("scored", "x, f", 2, 2, hint_scored,

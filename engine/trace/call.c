@@ -66,7 +66,10 @@ static Value run_definition(Tracer *tracer, Function function, const Value *argu
         if (is_law)
             share(*variable);
     }
+    const unsigned seamless = tracer->is_seamless && tracer->is_seamless(tracer, frame);
+    tracer->graph->negligible += seamless;
     run_block(tracer, &definition->body);
+    tracer->graph->negligible -= seamless;
     if (!is_law && term_value(frame->returned.number) != 1)
         trace_refuse(tracer, definition->place, "%s can end without a return", definition->name);
     if (frame->result.kind == VALUE_UNUSABLE)

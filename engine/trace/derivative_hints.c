@@ -32,6 +32,18 @@ Value hint_play(Tracer *tracer, const Call *call) {
                                          : (double)graph_node(tracer->graph, term_node(x))->play);
 }
 
+static Value change_of(Tracer *tracer, const Value *values, Place place, const void *context) {
+    (void)context;
+    const Term x = number_of(tracer, *values, place);
+    return number_value(tracer->informs ? graph_hold(tracer->graph, constant(0), x) : constant(0));
+}
+
+// 0, with the derivatives of its argument.
+Value hint_change(Tracer *tracer, const Call *call) {
+    return broadcast(tracer, &(Broadcast){change_of, .count = 1, .place = call->place},
+                     call->values);
+}
+
 static bool is_scoring(const Tracer *tracer) {
     return tracer->tracking && tracer->tracking->scores;
 }

@@ -123,7 +123,9 @@ static void run_observe(Tracer *tracer, const Statement *statement) {
     if (!is_laws(arguments[0]))
         trace_refuse(tracer, statement->value->place, "observe needs a law, but this is %s",
                      describe(tracer, arguments[0]));
-    weigh(tracer, call_on_law(tracer, "logpdf", arguments, 2, statement->value->place), statement);
+    tracer->observes = true;
+    const char *member = tracer->informs ? "_scoring_logpdf" : "logpdf";
+    weigh(tracer, call_on_law(tracer, member, arguments, 2, statement->value->place), statement);
 }
 
 static void run_statement(Tracer *tracer, const Statement *statement) {

@@ -114,6 +114,7 @@ Value hold_value(Tracer *tracer, Value value, Term guide, Place place); // see g
 Value hint_negligible(Tracer *tracer, const Call *call);
 Value hint_value(Tracer *tracer, const Call *call);
 Value hint_play(Tracer *tracer, const Call *call);
+Value hint_change(Tracer *tracer, const Call *call);
 Value hint_scoring(Tracer *tracer, const Call *call);
 Value hint_scored(Tracer *tracer, const Call *call);
 

@@ -81,6 +81,10 @@ struct Tracer {
     bool lenient;       // a check that fails at run time only takes TALLY_OF_FAULTS from 0
     Tracking *tracking; // NULL in a plain trace
     const char *aside;  // where the parameters are, if a difference has moved them; or NULL
+    // For fits. The steps within a call that is seamless make no jumps; it may be NULL.
+    bool (*is_seamless)(const Tracer *tracer, const Frame *frame);
+    bool informs;  // `observe` adds a number whose Hessian is minus the Fisher information
+    bool observes; // the model has run `observe`
     Names warnings;
     const Frame *hints; // further variables that a misspelt name may have meant
 };

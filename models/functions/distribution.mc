@@ -32,6 +32,10 @@ def sample(law) {
     return from_unit(law, U)
 }
 
+# For Fisher scoring: its Hessian in the parameters is minus the information. A law that does not
+# know its own has the square of the score stand in.
+def _scoring_logpdf(law, x) { return -_change(logpdf(law, x))^2 / 2 }
+
 # Whether a draw is an array.
 def _is_vector(law) { return 0 }
 

@@ -18,6 +18,7 @@ law bernoulli(p) {
     def from_unit(u) { return 1 - u < p }
     def pdf(x) { return where(x == 1, p, where(x == 0, 1 - p, 0)) }
     def logpdf(x) { return where(x == 1, log(p), where(x == 0, log1p(-p), -inf)) }
+    def _scoring_logpdf(x) { return -_change(p)^2 / (2 * p * (1 - p)) }
     def cdf(x) { return where(x < 0, 0, where(x < 1, 1 - p, 1)) }
     def sf(x) { return where(x < 0, 1, where(x < 1, p, 0)) }
     def logcdf(x) { return where(x < 0, -inf, where(x < 1, log1p(-p), 0)) }

@@ -14,6 +14,7 @@ law binomial(n, p) {
         return where(p > 0.5, n - k, k)
     }
     def logpdf(x) { return where(_whole(x), log_binomial_density(x, n, p, 1 - p), -inf) }
+    def _scoring_logpdf(x) { return -_change(p)^2 * n / (2 * p * (1 - p)) }
     def logcdf(x) { return _count_tail(x, n, -inf, 0, k -> log_beta_p(n - k, k + 1, 1 - p, p)) }
     def logsf(x) { return _count_tail(x, n, 0, -inf, k -> log_beta_p(k + 1, n - k, p, 1 - p)) }
     def invert(logp, logq) { return binomial_invert(n, p, logp, logq) }

@@ -11,6 +11,7 @@ law exponential(rate | scale) {
 
     def from_unit(u) { return -scale * log(1 - u) }
     def logpdf(x) { return where(x < 0, -inf, log(rate) - rate * x) }
+    def _scoring_logpdf(x) { return -_change(log(rate))^2 / 2 }
     def cdf(x) { return -expm1(logsf(x)) }
     def logcdf(x) { return _log_complement(logsf(x)) }
     def logsf(x) { return -rate * max(x, 0) }

@@ -8,6 +8,7 @@ law lognormal(mu, sigma) {
     def from_unit(u) { return exp(fma(sigma, inverse_normal(u), mu)) }
     def _from_score(z) { return exp(fma(sigma, z, mu)) }
     def logpdf(x) { return where(_positive(x), logpdf(exponent, log(x)) - log(x), -inf) }
+    def _scoring_logpdf(x) { return _scoring_logpdf(exponent, log(x)) }
     def cdf(x) { return cdf(exponent, log(max(x, 0))) }
     def sf(x) { return sf(exponent, log(max(x, 0))) }
     def logcdf(x) { return logcdf(exponent, log(max(x, 0))) }

@@ -35,6 +35,7 @@ law normal(mean=0, sd=1, method="inversion") {
     def logpdf(x) {
         return where(sd > 0, -((x - mean) / sd)^2 / 2 - log(sd * sqrt(2 * pi)), where(x == mean, inf, -inf))
     }
+    def _scoring_logpdf(x) { return -(_change(x - mean)^2 / 2 + _change(sd)^2) / sd^2 }
     def cdf(x) { return erfc(-standard(x) / sqrt(2)) / 2 }
     def sf(x) { return erfc(standard(x) / sqrt(2)) / 2 }
     def logcdf(x) { return log_normal_cdf(standard(x)) }

@@ -5,6 +5,7 @@ law poisson(mean) {
 
     def from_unit(u) { return _count_from_unit(self, u, mean, mean, 1, exp(-mean), mean, 0) }
     def logpdf(x) { return where(_whole(x), log_poisson_density(x, mean), -inf) }
+    def _scoring_logpdf(x) { return -_change(mean)^2 / (2 * mean) }
     def logcdf(x) { return _count_tail(x, high, -inf, 0, k -> log_gamma_q(k + 1, mean)) }
     def logsf(x) { return _count_tail(x, high, 0, -inf, k -> log_gamma_p(k + 1, mean)) }
     def invert(logp, logq) { return poisson_invert(mean, logp, logq) }

@@ -3,8 +3,10 @@
 
 #include "engine/job/read.h"
 
-// model.c: what is simulated, and what is wanted of it
+// params.c
 void read_params(Setting setting);
+
+// model.c: what is simulated, and what is wanted of it
 void read_model(Setting setting);
 Snippets read_variables(Setting setting);
 void read_estimate(Setting setting);

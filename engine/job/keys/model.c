@@ -2,16 +2,6 @@
 
 #include <string.h>
 
-void read_params(Setting setting) {
-    const size_t count = read_mapping(setting, "a mapping, as in {spot: 100, vol: 0.2}");
-    for (size_t i = 0; i < count; i++) {
-        Parameter parameter = {.name = mapping_name(setting, i).text,
-                               .place = setting.node->entries[i].key->place};
-        parameter.values = read_array(mapping_value(setting, i), &parameter.shape);
-        PUSH(setting.arena, setting.job->params, parameter);
-    }
-}
-
 // Without a `|`, YAML joins lines. That is harmless after a `;`, a comma or an operator, but
 // elsewhere it runs statements together, or hides one in a comment.
 static void check_joined_lines(Arena *arena, const Snippet *model) {

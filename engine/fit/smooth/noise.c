@@ -1,0 +1,205 @@
+// A simulated objective is rough below some scale, and its optimum is known only within an error.
+// Differences must be wider than the roughness, and the fit may stop well within the error.
+#include "engine/fit/smooth/parts.h"
+
+enum { MAX_DOUBLINGS = 12, MAX_HALVINGS = 16, MAX_CHORDS = 6, MAX_UNSETTLED = 4 };
+
+// A width changes the objective by so many standard errors of that change.
+static const double CLEAR = 10;
+static const double WELL_WITHIN = 0.2; // of a standard error
+
+static double scatter(Solver *solver, const double *x, double *gradient, double *shares) {
+    memcpy(solver->objective.widths, solver->widths, solver->count * sizeof(double));
+    return solver->objective.scatter(solver->objective.context, x, gradient, shares);
+}
+
+// Whether the mean of the values at these points stands clear of `value`, that at x, whose shares
+// are in `scratch->shares`.
+static bool is_clear(const Solver *solver, double value, const double *values, const double *shares,
+                     size_t count, double errors) {
+    const size_t groups = solver->objective.groups;
+    double variance = 0;
+    for (size_t k = 0; k < groups; k++) {
+        const double share =
+            (shares[k] + shares[(count - 1) * groups + k]) / 2 - solver->scratch->shares[k];
+        variance += share * share;
+    }
+    return fabs((values[0] + values[count - 1]) / 2 - value) >
+           errors * sqrt(variance) + 1e-9 * fabs(value);
+}
+
+bool differs_clearly(Solver *solver, const double *point) {
+    const Scratch *s = solver->scratch;
+    const double value = scatter(solver, solver->x, NULL, s->shares);
+    const double other = scatter(solver, point, NULL, s->other_shares);
+    return is_clear(solver, value, &other, s->other_shares, 1, CLEAR / 2);
+}
+
+typedef struct {
+    bool defined;
+    bool changes, bends; // clear of the noise
+} WidthTest;
+
+static WidthTest test_width(Solver *solver, double value, size_t i, double width) {
+    const Scratch *s = solver->scratch;
+    WidthTest test = {0};
+    double values[2];
+    size_t count = 0;
+    bool even = true;
+    memcpy(s->trial, solver->x, solver->count * sizeof(double));
+    for (int side = -1; side <= 1 && (solver->objective.jumps || !test.changes); side += 2) {
+        double *shares = s->other_shares + count * solver->objective.groups;
+        const double wanted = solver->x[i] + side * width;
+        s->trial[i] = fmin(fmax(wanted, solver->low[i]), solver->high[i]);
+        even = even && s->trial[i] == wanted;
+        if (s->trial[i] == solver->x[i] ||
+            !isfinite(values[count] = scatter(solver, s->trial, NULL, shares)))
+            continue;
+        test.changes |= is_clear(solver, value, values + count++, shares, 1, CLEAR);
+    }
+    test.defined = count > 0;
+    test.bends = solver->objective.jumps && count == 2 && even
+                     ? is_clear(solver, value, values, s->other_shares, 2, CLEAR)
+                     : test.changes;
+    return test;
+}
+
+// It comes from above, since a width that crosses none of the jumps looks free of noise. Among
+// jumps it also keeps within the bounds, as a lopsided difference is biased.
+static double tuned_width(Solver *solver, double value, size_t i) {
+    const double x = solver->x[i];
+    const double reach = solver_reach(solver, i);
+    const double size = fmax(fabs(x), reach / 16);
+    const double room = fmin(x - solver->low[i], solver->high[i] - x);
+    const double narrowest = 1e-4 * size;
+    double widest = fmin(4 * reach, (solver->high[i] - solver->low[i]) / 2);
+    double width = solver->widths[i] > 0 ? 4 * solver->widths[i] : reach / 16;
+    if (solver->objective.jumps) {
+        widest = room >= size / 16 ? fmin(widest, room) : widest;
+        width = size / 8;
+    }
+    WidthTest test = test_width(solver, value, i, width = fmin(width, widest));
+    if (test.defined && !test.changes) {
+        for (unsigned k = 0;
+             k < MAX_DOUBLINGS && test.defined && !test.changes && !test.bends && width < widest;
+             k++)
+            test = test_width(solver, value, i, width = fmin(2 * width, widest));
+        return test.defined ? width : width / 2;
+    }
+    for (unsigned k = 0; k < MAX_HALVINGS && width > narrowest; k++) {
+        test = test_width(solver, value, i, width / 2);
+        if (test.defined && !test.bends)
+            break;
+        width /= 2;
+    }
+    return width;
+}
+
+void tune_widths(Solver *solver) {
+    const double value = scatter(solver, solver->x, NULL, solver->scratch->shares);
+    for (size_t i = 0; i < solver->count; i++)
+        if (solver->low[i] < solver->high[i])
+            solver->widths[i] = tuned_width(solver, value, i);
+        else
+            solver->widths[i] = 1e-3 * solver_reach(solver, i);
+}
+
+static void add_square(const Solver *solver, const double *inverse, const double *slopes,
+                       double *covariance) {
+    const size_t n = solver->count;
+    double *shift = solver->scratch->right;
+    matrix_apply(inverse, slopes, n, shift);
+    for (size_t i = 0; i < n * n; i++)
+        covariance[i] += shift[i / n] * shift[i % n];
+}
+
+// Of the gradient at x: a central difference over twice the width has four times the bias.
+static const double *bias_of(Solver *solver, const double *gradient) {
+    double *bias = solver->scratch->below;
+    for (size_t i = 0; i < solver->count; i++)
+        solver->objective.widths[i] = 2 * solver->widths[i];
+    const bool defined = isfinite(solver->objective.evaluate(solver->objective.context, solver->x, bias));
+    for (size_t i = 0; i < solver->count; i++)
+        bias[i] = defined && isfinite(bias[i]) ? (bias[i] - gradient[i]) / 3 : 0;
+    return bias;
+}
+
+// Richardson's extrapolation. The errors still allow for a bias as large as what it took away.
+static void remove_bias(Solver *solver) {
+    const Scratch *s = solver->scratch;
+    matrix_apply(s->inverse, bias_of(solver, solver->gradient), solver->count, solver->step);
+    solver_place(solver, solver->step, 1, s->trial);
+    solver_move(solver, s->trial);
+}
+
+void solver_noise(Solver *solver, const double *inverse, double *covariance) {
+    const Scratch *s = solver->scratch;
+    const Objective *objective = &solver->objective;
+    const size_t n = solver->count;
+    memset(covariance, 0, n * n * sizeof *covariance);
+    scatter(solver, solver->x, s->above, s->shares);
+    for (size_t k = 0; k < objective->groups; k++)
+        add_square(solver, inverse, s->shares + k * (n + 1) + 1, covariance);
+    if (objective->jumps)
+        add_square(solver, inverse, bias_of(solver, s->above), covariance);
+}
+
+// Whether no element of the step is above both so many standard errors and so many widths.
+static bool step_is_within(const Solver *solver, double errors, double widths) {
+    for (size_t i = 0; i < solver->count; i++) {
+        const double error = sqrt(solver->scratch->covariance[i * (solver->count + 1)]);
+        if (!(fabs(solver->step[i]) <= fmax(errors * error, widths * solver->widths[i])))
+            return false;
+    }
+    return true;
+}
+
+// Among jumps the values are too rough to judge short steps, so these seek the root of the slope.
+static bool settles(Solver *solver, const double *hessian) {
+    for (unsigned k = 0; k < MAX_CHORDS; k++) {
+        const bool close = step_is_within(solver, WELL_WITHIN, 2e-3);
+        if (!solver->objective.jumps) {
+            if (close)
+                line_search(solver, 0);
+            return close;
+        }
+        solver_place(solver, solver->step, k < 2 ? 1 : 0.5, solver->scratch->trial);
+        if (close || !step_is_within(solver, 3, 1) || !solver_move(solver, solver->scratch->trial))
+            return close;
+        model_step(solver, hessian, 0);
+    }
+    return step_is_within(solver, 1, 0);
+}
+
+static bool widths_are_modest(const Solver *solver) {
+    for (size_t i = 0; i < solver->count; i++)
+        if (solver->widths[i] > solver_reach(solver, i))
+            return false;
+    return true;
+}
+
+Verdict review_simulated(Solver *solver) {
+    const Scratch *s = solver->scratch;
+    tune_widths(solver);
+    solver_move(solver, solver->x);
+    const double *hessian = solver_hessian(solver);
+    const bool determined = solver_invert(solver, hessian, s->inverse, s->undetermined);
+    solver_noise(solver, s->inverse, s->covariance);
+    const bool definite = model_step(solver, hessian, 0) && determined;
+    const bool settled = definite && settles(solver, hessian);
+    if (settled && widths_are_modest(solver) && !solver->objective.jumps)
+        return probe_runaway(solver);
+    const bool near = settled || step_is_within(solver, 1, 1);
+    if (!settled && line_search(solver, 0.2)) {
+        memcpy(solver->step, solver->moved, solver->count * sizeof(double));
+        if (!step_is_within(solver, 0, 1) || solver->at->unsettled++ < MAX_UNSETTLED)
+            return VERDICT_GOING;
+    }
+    const Poll poll = poll_around(solver);
+    const Verdict verdict = poll == POLL_IMPROVED ? VERDICT_GOING
+                            : poll == POLL_LEVEL  ? VERDICT_LEVEL
+                                                  : probe_runaway(solver);
+    if (verdict == VERDICT_CONVERGED && settled && solver->objective.jumps)
+        remove_bias(solver);
+    return verdict == VERDICT_CONVERGED && !near ? VERDICT_STALLED : verdict;
+}
