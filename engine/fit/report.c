@@ -21,13 +21,15 @@ void fit_report_number(Proceeding *proceeding, const char *name, double value, d
     fit_report(proceeding, name, (Shape){0}, &value, &error);
 }
 
-void fit_keep_parameter(Proceeding *proceeding, const char *name, Shape shape, const double *values) {
+void fit_keep_parameter(Proceeding *proceeding, const char *name, Shape shape,
+                        const double *values) {
     const char *record = arena_format(&proceeding->arena, PARAM_RECORD_PREFIX "%s", name);
     memcpy(result_add_record(proceeding->result, record, shape), values,
            shape_count(&shape) * sizeof *values);
 }
 
-static void keep_parameters(Proceeding *proceeding, const FitRequest *request, const double *point) {
+static void keep_parameters(Proceeding *proceeding, const FitRequest *request,
+                            const double *point) {
     const Job *job = proceeding->plan->job;
     for (size_t p = 0; p < job->params.count; p++) {
         const Parameter *parameter = &job->params.items[p];

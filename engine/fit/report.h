@@ -13,7 +13,8 @@ Estimate *fit_report(Proceeding *proceeding, const char *name, Shape shape, cons
 void fit_report_number(Proceeding *proceeding, const char *name, double value, double error);
 
 // Saves a parameter for jobs that take their `params` from this result.
-void fit_keep_parameter(Proceeding *proceeding, const char *name, Shape shape, const double *values);
+void fit_keep_parameter(Proceeding *proceeding, const char *name, Shape shape,
+                        const double *values);
 
 // An estimate for each entry of `over`, with intervals cut at the bounds. It also keeps all the
 // job's parameters.

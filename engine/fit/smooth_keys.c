@@ -4,8 +4,10 @@
 enum { MAX_STARTS = 100000 };
 
 const char *const FIT_METHOD_NAMES[] = {
-    "bisection", "secant", "fixed_point", "newton",       "discrete_newton", "scoring", "steepest",
-    "sr1",       "bfgs",   "lbfgs",       "gauss_newton", "simplex",         "auto", "local", "mildest_descent", "annealing", "genetic", "mcem",    NULL};
+    "bisection", "secant", "fixed_point", "newton",     "discrete_newton", "scoring",
+    "steepest",  "sr1",    "bfgs",        "lbfgs",      "gauss_newton",    "simplex",
+    "auto",      "search", "local",       "exhaustive", "mildest_descent", "annealing",
+    "genetic",   "mcem",   "mcecm",       NULL};
 
 // Other usual spellings.
 static const struct {

@@ -75,8 +75,8 @@ static void read_job(void *context) {
         job->replications = MAX_COUNT;
 }
 
-Job *job_read_saved(const char *name, const char *text, const DataTables *data,
-                    const Shelf *shelf, Error *error) {
+Job *job_read_saved(const char *name, const char *text, const DataTables *data, const Shelf *shelf,
+                    Error *error) {
     Job *job = malloc(sizeof *job);
     if (!job) {
         error_set(error, STATUS_FAILED, NOWHERE, "out of memory");

@@ -79,8 +79,8 @@ typedef struct {
 Job *job_read_file(const char *path, Error *error);
 Job *job_read_text(const char *name, const char *text, Error *error);
 // Takes its tables from `data`, which must outlast it, instead of their files.
-Job *job_read_saved(const char *name, const char *text, const DataTables *data,
-                    const Shelf *shelf, Error *error);
+Job *job_read_saved(const char *name, const char *text, const DataTables *data, const Shelf *shelf,
+                    Error *error);
 void job_free(Job *job);
 
 // Changes from outside the file, spelt as in it. False, with `error` set, if one is refused.

@@ -48,6 +48,19 @@ static void invert_singular(const Solver *solver, size_t count, double least, bo
     }
 }
 
+// Along a bent ridge, the slope that is left shows as a curvature.
+static double least_eigenvalue(const Solver *solver, size_t count) {
+    const Scratch *s = solver->scratch;
+    double least = s->differenced || solver->objective.groups ? LEAST_DIFFERENCED : LEAST_EXACT;
+    for (size_t a = 0; a < count && !solver->objective.groups; a++) {
+        const size_t i = s->free[a];
+        const double size = fmax(fabs(solver->x[i]), 1e-2 * solver_reach(solver, i));
+        const double left = fabs(solver->gradient[i]) / (s->scales[a] * s->scales[a] * size);
+        least = fmax(least, fmin(30 * left, 1e-6));
+    }
+    return least;
+}
+
 bool solver_invert(Solver *solver, const double *matrix, double *inverse, bool *undetermined) {
     const Scratch *s = solver->scratch;
     const size_t n = solver->count;
@@ -60,8 +73,7 @@ bool solver_invert(Solver *solver, const double *matrix, double *inverse, bool *
             s->free[count++] = i;
         }
     }
-    const double least =
-        s->differenced || solver->objective.groups ? LEAST_DIFFERENCED : LEAST_EXACT;
+    const double least = least_eigenvalue(solver, count);
     gather(solver, matrix, count);
     if (!invert_regular(solver, count, least)) {
         gather(solver, matrix, count);

@@ -118,7 +118,8 @@ static const double *bias_of(Solver *solver, const double *gradient) {
     double *bias = solver->scratch->below;
     for (size_t i = 0; i < solver->count; i++)
         solver->objective.widths[i] = 2 * solver->widths[i];
-    const bool defined = isfinite(solver->objective.evaluate(solver->objective.context, solver->x, bias));
+    const bool defined =
+        isfinite(solver->objective.evaluate(solver->objective.context, solver->x, bias));
     for (size_t i = 0; i < solver->count; i++)
         bias[i] = defined && isfinite(bias[i]) ? (bias[i] - gradient[i]) / 3 : 0;
     return bias;

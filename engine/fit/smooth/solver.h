@@ -57,7 +57,7 @@ typedef struct {
     uint64_t age;       // iterations since the method began
     uint64_t unsettled; // reviews of a simulated objective that led nowhere
     uint64_t rough;     // the optimum is at a kink, a jump or an edge, so its slope is not 0
-    uint64_t loose; // rounding hides where in a flat valley it lies
+    uint64_t loose;     // rounding hides where in a flat valley it lies
     double numbers[];
 } Foothold;
 

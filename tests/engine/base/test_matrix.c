@@ -27,7 +27,8 @@ static void the_inverse_and_the_spectrum_agree_with_the_matrix(void **state) {
         assert_true(cholesky_factor(work, N, 0));
         cholesky_invert(work, N, inverse);
         for (size_t k = 0; k < N * N; k++)
-            assert_true(fabs(vector_dot(a + k / N * N, inverse + k % N * N, N) - (k / N == k % N)) < 1e-6);
+            assert_true(fabs(vector_dot(a + k / N * N, inverse + k % N * N, N) - (k / N == k % N)) <
+                        1e-6);
         double log_determinant = cholesky_log_determinant(work, N);
         double values[N];
         double vectors[N * N];

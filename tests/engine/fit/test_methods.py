@@ -52,7 +52,7 @@ class Optima(unittest.TestCase):
                                {"x": bounds}, method), "value", "x")
             slope = 2 * a.T @ (a @ x - b) * scales
             held = np.where(slope > 0, x == bounds[:, 0], x == bounds[:, 1])
-            self.assertLess(np.abs(slope[~held]).max(), 1e-6, method)
+            self.assertLess(np.abs(slope[~held]).max(initial=0), 1e-6, method)
 
     def test_more_unknowns_than_a_matrix_takes(self):
         weights = np.geomspace(1, 1e3, 1200)

@@ -11,5 +11,5 @@ static void learn(Solver *solver) {
         solver->memory[i] /= solver->at->length;
 }
 
-const Method FIXED_POINT = {matrix_memory, begin,         propose_by_memory,
-                            learn,         .refresh = 10, .patience = 100, .iterations = 20000};
+const Method FIXED_POINT = {matrix_memory, begin,           propose_by_memory,  learn,
+                            .refresh = 10, .patience = 100, .iterations = 20000};

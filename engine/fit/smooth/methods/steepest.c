@@ -20,4 +20,5 @@ static void learn(Solver *solver) {
         solver->memory[i] /= 2 * solver->at->length;
 }
 
-const Method STEEPEST = {memory, begin, propose, learn, .refresh = 25, .patience = 100, .iterations = 100000};
+const Method STEEPEST = {
+    memory, begin, propose, learn, .refresh = 25, .patience = 100, .iterations = 100000};
