@@ -34,18 +34,32 @@ static bool sum_up_block(void *context, Worker *worker, size_t block) {
     return true;
 }
 
+static void look_ahead(const Advance *a, Worker *worker, size_t block) {
+    const Cloud *cloud = a->cloud;
+    worker->ahead_count = worker->ahead_done = 0;
+    if (block + 2 >= cloud->block_count)
+        return;
+    worker->ahead[worker->ahead_count++] = cloud->log_weights + (block + 1) * BLOCK;
+    for (size_t k = 0; k < a->stage->reads.count && worker->ahead_count < MAX_AHEAD; k++)
+        worker->ahead[worker->ahead_count++] = cloud->sources[k] + (block + 1) * BLOCK;
+}
+
 static bool advance_block(void *context, Worker *worker, size_t block) {
     const Advance *a = context;
     Cloud *cloud = a->cloud;
     const Stage *stage = a->stage;
     const size_t first = block * BLOCK;
-    const size_t bytes = block_size(cloud, block) * sizeof(double);
+    const size_t count = block_size(cloud, block);
     for (size_t k = 0; k < stage->reads.count; k++)
-        memcpy(worker->inputs + k * ROW, cloud->sources[k] + first, bytes);
+        copy_row(worker->inputs + k * ROW, cloud->sources[k] + first, count);
+    look_ahead(a, worker, block);
+    fetch_ahead(worker);
+    fetch_ahead(worker);
     if (stage->program && !run_block_of_stage(cloud, worker, block, 0))
         return false;
+    fetch_ahead(worker);
     for (size_t k = 0; k < stage->writes.count; k++)
-        memcpy(cloud->columns[stage->writes.items[k]] + first, worker->outputs + k * ROW, bytes);
+        copy_row(cloud->columns[stage->writes.items[k]] + first, worker->outputs + k * ROW, count);
     if (!stage->weighs && !a->reports)
         return true;
     double *logs = stage->weighs ? worker->outputs + (stage->output_count - 1) * ROW : NULL;

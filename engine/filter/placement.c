@@ -2,6 +2,8 @@
 
 #define NEVER UINT32_MAX
 
+enum { NEAR_FUTURE = 8 }; // observations
+
 // Stages that bound a node's own.
 typedef struct {
     uint32_t needed;    // the first whose weights depend on it
@@ -20,6 +22,7 @@ typedef struct {
     const NodeIds *members;
     uint32_t stage; // that is being visited
     uint32_t last;  // of the loop
+    uint32_t *observations_before; // by stage
     bool left_out;
 } Placer;
 
@@ -124,16 +127,22 @@ static void find_deadlines(Placer *p) {
     }
 }
 
-// To report on the future of a path, a step would have to draw it before its resamplings.
+// To report on the far future of a path, a step would have to draw it before its resamplings.
 static void leave_out_if_far_sighted(void *context, NodeId id, Taken how, size_t subject) {
     Placer *p = context;
-    if (how != TAKEN_AS_VALUE || p->bounds[id].horizon <= p->stage + 1)
+    const uint32_t *before = p->observations_before;
+    const uint32_t near = later(NEAR_FUTURE, before[p->last] / 2);
+    if (how != TAKEN_AS_VALUE || before[p->bounds[id].horizon] <= before[p->stage] + near)
         return;
     story_leave_out(p->placement->story, subject, "it depends on the states of later steps");
     p->left_out = true;
 }
 
 static void check_horizons(Placer *p) {
+    const Cut *cuts = p->placement->cuts[p->loop->number].items;
+    uint32_t *before = p->observations_before = NEW(p->graph->arena, uint32_t, p->last + 1);
+    for (uint32_t s = 0; s < p->last; s++)
+        before[s + 1] = before[s] + (cuts[s].inner || cuts[s].pause->weighs);
     for (size_t i = 0; i < p->members->count; i++) {
         const NodeId id = p->members->items[i];
         Bounds *bounds = &p->bounds[id];

@@ -6,6 +6,7 @@
 
 bool find_top(const Cloud *cloud, Worker *worker, double *logs, const double *before, size_t count,
               double *top) {
+    fetch_ahead(worker);
     const Extent extent = worker->kernels->extent(logs, count);
     *top = extent.max;
     if (extent.finite)
@@ -24,6 +25,8 @@ bool find_top(const Cloud *cloud, Worker *worker, double *logs, const double *be
 }
 
 void scale_weights(Worker *worker, const double *logs, double top, size_t count) {
+    fetch_ahead(worker);
+    fetch_ahead(worker);
     const double shift = top > -INFINITY ? -top : 0;
     worker->kernels->operation[OP_EXP_ADD](worker->weights, (const double *[]){logs, &shift}, 2,
                                            count);
@@ -53,12 +56,14 @@ bool weigh_block(Cloud *cloud, Worker *worker, size_t block, double *logs) {
     if ((logs || before) && !find_top(cloud, worker, logs ? logs : kept, before, count, &top))
         return false;
     if (logs)
-        memcpy(kept, logs, count * sizeof *logs);
+        copy_row(kept, logs, count);
     if (logs || before)
         scale_weights(worker, logs ? logs : kept, top, count);
     else
         block_weights(cloud, worker, block);
+    fetch_ahead(worker);
     cloud->blocks[block] = sum_weights(worker, top, count);
+    fetch_ahead(worker);
     return true;
 }
 

@@ -1,10 +1,24 @@
+#define _DEFAULT_SOURCE // NOLINT: for madvise
 #include "engine/filter/worker.h"
 
 #include <omp.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 
 double *allocate_numbers(size_t count) {
-    return aligned_alloc(TILE_ALIGNMENT, (count / LANE_GROUP + 1) * LANE_GROUP * sizeof(double));
+    enum { HUGE_PAGE = 2 << 20 };
+    const size_t unit = count * sizeof(double) < HUGE_PAGE ? LANE_GROUP * sizeof(double) : HUGE_PAGE;
+    const size_t bytes = (count * sizeof(double) / unit + 1) * unit;
+    double *numbers = aligned_alloc(unit, bytes);
+#ifdef MADV_HUGEPAGE
+    if (numbers && unit == HUGE_PAGE) // small pages would stop the prefetcher at every block
+        madvise(numbers, bytes, MADV_HUGEPAGE);
+#endif
+    return numbers;
+}
+
+void copy_row(double *to, const double *from, size_t count) {
+    memcpy(to, from, count * sizeof *to);
 }
 
 bool worker_open(Worker *worker, const Script *script, const Kernels *kernels) {

@@ -1,0 +1,43 @@
+"""The same bits on any ranks, threads and instruction set, and after any halt."""
+import time
+
+from tests.cli.batch.support import BatchTest
+from tests.engine.filter.exact import job, random_walk
+from tests.support import mpirun
+
+MODEL = """s ~ uniform(0.3, 0.7); x = 0; t = 1
+while t <= len(y) { x ~ normal(x, s); observe y[t] ~ normal(x, 1); t += 1 }"""
+
+
+class Bits(BatchTest):
+    def write_job(self, steps, **filter):
+        self.write("job.yaml", job(MODEL, ["x", "s"], {"y": random_walk(steps)}, filter,
+                                   quantiles={"of": "x", "levels": [0.2]}))
+
+    def result(self, *arguments, **options):
+        return self.buffon("run", "job.yaml", "--json", *arguments, **options).reproducible
+
+    def test_threads_and_instruction_sets(self):
+        """Two threads take a filter each, and three share one."""
+        for method in ("bootstrap", "rejection"):
+            self.write_job(8, particles=13001, filters=2, method=method)
+            wanted = self.result("--threads", "1")
+            for arguments in (("--threads", "2"), ("--threads", "3"), ("--isa", "scalar")):
+                self.assertEqual(self.result(*arguments), wanted, arguments)
+
+    def test_ranks(self):
+        self.write_job(8, particles=1000, filters=5)
+        self.assertEqual(self.result(launcher=mpirun(3)), self.result())
+
+    def test_halts_keep_the_particles(self):
+        self.write_job(1200, particles=12000, filters=2)
+        wanted = self.result("-o", "whole.h5")
+        sizes = []
+        for threads in ("1", "2"):
+            process = self.start("job.yaml", "--json", "--resume", "--threads", threads)
+            self.wait_for_lock()
+            time.sleep(0.1)
+            self.halt(process)
+            sizes.append((self.folder / "job.h5").stat().st_size)
+        self.assertGreater(sizes[-1], 12000 * 8 * 3)
+        self.assertEqual(self.result("--resume", launcher=mpirun(2)), wanted)
