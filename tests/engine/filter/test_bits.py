@@ -1,7 +1,7 @@
 """The same bits on any ranks, threads and instruction set, and after any halt."""
 import time
 
-from tests.cli.batch.support import BatchTest
+from tests.cli.batch.common import BatchTest
 from tests.engine.filter.exact import job, random_walk
 from tests.support import mpirun
 
