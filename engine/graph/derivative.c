@@ -2,6 +2,13 @@
 #include "engine/graph/algebra.h"
 #include "engine/graph/dependence.h"
 #include "engine/graph/partial.h"
+#include "engine/graph/sums.h"
+
+// How a sum over the turns of a loop depends on what the loop takes from outside.
+typedef struct {
+    LIST(Term) sources; // none if the sum must be followed turn by turn
+    Term *partials;
+} SumRule;
 
 typedef struct {
     Graph *graph;
@@ -15,6 +22,7 @@ typedef struct {
     double lean; // the change of the input after which a tied choice is made; or 0
     bool by_squares;
     Term (*change)(Graph *graph, Term r);
+    SumRule **sum_rules; // by node of a result
 } Sweep;
 
 static bool moves(const Sweep *sweep, Term term) {
@@ -113,6 +121,80 @@ static Term tangent_of_state(const Sweep *sweep, const Node *node, Term term) {
     return node->cells ? tangent_array(sweep, term) : tangent(sweep, term);
 }
 
+static void add_source(const Sweep *sweep, SumRule *rule, Term term) {
+    for (size_t i = 0; i < rule->sources.count; i++)
+        if (same_term(rule->sources.items[i], term))
+            return;
+    PUSH(sweep->graph->arena, rule->sources, term);
+}
+
+// False if the turns have arrays in memory or loops, which only a forward sweep can follow.
+static bool find_sources(const Sweep *sweep, const Carry *carry, SumRule *rule) {
+    const Graph *graph = sweep->graph;
+    const NodeList cone = cone_within(graph, carry->loop, carry->next);
+    for (size_t i = 0; i < cone.count; i++) {
+        const Node *node = graph_node(graph, cone.items[i]);
+        if (node->cells || (node->loop != carry->loop && node->kind == NODE_CARRY))
+            return false;
+        if (node->kind == NODE_IMPORT)
+            add_source(sweep, rule, graph_operand(graph, node, 0));
+        if (node->kind == NODE_CARRY && node->payload.pointer != carry->loop->counter)
+            add_source(sweep, rule, node_term(cone.items[i]));
+        for (unsigned k = 0; k < node->operand_count; k++)
+            if (!is_constant(node->operands[k]) &&
+                graph_node(graph, term_node(node->operands[k]))->known)
+                add_source(sweep, rule, node->operands[k]);
+    }
+    return true;
+}
+
+static bool inputs_lie_outside(const Sweep *sweep, const Loop *loop) {
+    for (size_t k = 0; k < sweep->jacobian->input_count; k++) {
+        const Term input = sweep->jacobian->inputs[k];
+        if (!is_constant(input) &&
+            loop_encloses(loop, graph_node(sweep->graph, term_node(input))->loop))
+            return false;
+    }
+    return true;
+}
+
+// With several inputs, one reverse sweep through a turn serves them all.
+static const SumRule *sum_rule(const Sweep *sweep, NodeId result) {
+    Graph *graph = sweep->graph;
+    if (sweep->sum_rules[result])
+        return sweep->sum_rules[result];
+    SumRule *rule = sweep->sum_rules[result] = NEW(graph->arena, SumRule, 1);
+    const Carry *carry = graph_node(graph, result)->payload.pointer;
+    if (sweep->jacobian->input_count < 2 || sweep->by_squares || !inputs_lie_outside(sweep, carry->loop) ||
+        !is_turn_sum(graph, carry) || !find_sources(sweep, carry, rule)) {
+        rule->sources.count = 0;
+        return rule;
+    }
+    const size_t count = rule->sources.count;
+    const Term *of_turn =
+        differentiate(graph, &(Jacobian){&carry->next, rule->sources.items, 1, count});
+    rule->partials = NEW(graph->arena, Term, count);
+    for (size_t k = 0; k < count; k++) {
+        Term *source = &rule->sources.items[k];
+        const Node *node = graph_node(graph, term_node(*source));
+        const Carry *entering = node->loop == carry->loop ? node->payload.pointer : NULL;
+        if (entering == carry)
+            rule->partials[k] = constant(1);
+        else if (!is_zero(of_turn[k]))
+            rule->partials[k] = sum_over_turns(graph, carry->loop, of_turn[k]);
+        if (entering)
+            *source = entering->initial;
+    }
+    return rule;
+}
+
+static Term tangent_of_sum(const Sweep *sweep, const SumRule *rule) {
+    Term sum = constant(0);
+    for (size_t k = 0; k < rule->sources.count; k++)
+        sum = chain(sweep->graph, tangent(sweep, rule->sources.items[k]), rule->partials[k], sum);
+    return sum;
+}
+
 static Term tangent_of(const Sweep *sweep, NodeId id) {
     Graph *graph = sweep->graph;
     const Node *node = graph_node(graph, id);
@@ -142,6 +224,8 @@ static Term tangent_of(const Sweep *sweep, NodeId id) {
         Carry *twin = sweep->carried[term_node(carry->current)];
         if (!twin)
             return constant(0);
+        if (sum_rule(sweep, id)->sources.count)
+            return tangent_of_sum(sweep, sum_rule(sweep, id));
         graph_finish_carry(graph, twin, tangent_of_state(sweep, node, carry->next));
         return twin->result;
     }
@@ -197,8 +281,9 @@ static void pull_back(const Sweep *sweep, NodeId id) {
         if (!moves(sweep, node->operands[k]))
             continue;
         Term *sum = &sweep->slopes[term_node(node->operands[k])];
-        const Term partial =
-            node->kind == NODE_HELD ? constant(1) : partial_derivative(graph, node_term(id), k);
+        const Term partial = node->kind == NODE_OPERATION
+                                 ? partial_derivative(graph, node_term(id), k)
+                                 : constant(1);
         *sum = chain(graph, adjoint, partial, *sum);
     }
 }
@@ -227,7 +312,7 @@ static bool prefers_reverse(const Sweep *sweep) {
     for (size_t i = 0; i < sweep->cone.count; i++) {
         const Node *node = graph_node(sweep->graph, sweep->cone.items[i]);
         if (moves(sweep, node_term(sweep->cone.items[i])) && node->kind != NODE_OPERATION &&
-            node->kind != NODE_HELD && node->kind != NODE_LOOK_UP)
+            node->kind != NODE_HELD && node->kind != NODE_LOOK_UP && node->kind != NODE_IMPORT)
             return false;
     }
     return jacobian->input_count > 2 * outputs + 1;
@@ -243,6 +328,7 @@ static Sweep sweep_create(Graph *graph, const Jacobian *jacobian) {
                          .reaches = NEW(arena, Reach, count),
                          .slopes = NEW(arena, Term, count),
                          .carried = NEW(arena, Carry *, count),
+ .sum_rules = NEW(arena, SumRule *, count),
                          .result =
                              NEW(arena, Term, (jacobian->output_count * jacobian->input_count))};
     mark_moved(&sweep, 0, jacobian->input_count);

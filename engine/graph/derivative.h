@@ -20,7 +20,7 @@ typedef struct {
 const Dependence *find_dependence(const Graph *graph, const Jacobian *jacobian);
 
 // Laid out likewise. Works forward or in reverse, whichever is cheaper; always forward through
-// loops and arrays in memory. The result may be differentiated again, unless it came through
+// arrays in memory, and through loops other than sums. The result may be differentiated again, unless it came through
 // graph_hold.
 const Term *differentiate(Graph *graph, const Jacobian *jacobian);
 

@@ -136,8 +136,14 @@ Term sum_over_turns(Graph *graph, Loop *loop, Term term) {
 static Term turn_term(Graph *graph, const Carry *carry) {
     Loop *loop = carry->loop;
     Copier *copier = copier_create(graph, loop, graph, loop);
-    for (size_t i = 0; i < loop->carries.count; i++)
-        copier_set(copier, loop->carries.items[i]->current, loop->carries.items[i]->current);
+    Analysis analysis = {.graph = graph, .loop = loop, .carry = carry};
+    analyse(&analysis, carry->next);
+    for (size_t i = 0; i < analysis.cone.count; i++) {
+        const NodeId id = analysis.cone.items[i];
+        const Node *node = graph_node(graph, id);
+        if (analysis.ties[i] == FREE && node->loop == loop && node->kind != NODE_LOOP)
+            copier_set(copier, node_term(id), node_term(id));
+    }
     start_sums_at_zero(copier, loop);
     return copy_term(copier, carry->next);
 }
