@@ -131,7 +131,7 @@ static bool simplify_inverse_normal(Graph *graph, Term p, Term *result) {
         return false;
     const Term u = graph_operand(graph, complement, 1);
     const NodeKind kind = graph_node(graph, term_node(u))->kind;
-    return (kind == NODE_UNIFORM || kind == NODE_POINT) &&
+    return (kind == NODE_UNIFORM || kind == NODE_ROW_UNIFORM || kind == NODE_POINT) &&
            give(result, APPLY(graph, OP_NEGATE, APPLY(graph, OP_INVERSE_NORMAL, u)));
 }
 

@@ -164,13 +164,6 @@ static Term close_image(Copier *copier, const Loop *loop) {
     return node_term(image->node);
 }
 
-static Term copy_operation(Graph *graph, const Node *node) {
-    graph->negligible += node->negligible;
-    const Term image = graph_apply(graph, node->operation, node->operands);
-    graph->negligible -= node->negligible;
-    return image;
-}
-
 static Term copy_row_uniform(Graph *graph, Node node) {
     node.loop = graph->current;
     while (term_value(node.operands[ROW_DRAW_INNER]) == 0 &&
@@ -190,7 +183,7 @@ static Term copy_node(Copier *copier, Node node) {
     graph->current = loop_image(copier, node.loop);
     node.stage = 0;
     switch (node.kind) {
-    case NODE_OPERATION: return copy_operation(graph, &node);
+    case NODE_OPERATION: return graph_apply(graph, node.operation, x);
     case NODE_IMPORT: return x[0];
     case NODE_HELD: return graph == copier->from ? graph_hold(graph, x[0], x[1]) : x[0];
     case NODE_ROW_UNIFORM: return copy_row_uniform(graph, node);
@@ -211,6 +204,18 @@ static Term copy_node(Copier *copier, Node node) {
     }
 }
 
+// With what the tracer has noted of the node, for derivatives.
+static Term copy_with_notes(Copier *copier, const Node *node) {
+    const Term image = copy_node(copier, *node);
+    Node *copy = is_constant(image) ? NULL : graph_node(copier->to, term_node(image));
+    if (copy && copy->kind == node->kind && copy->operation == node->operation) {
+        copy->negligible |= node->negligible && !copy->on_edge;
+        copy->abrupt |= node->abrupt;
+        copy->never_negative |= node->never_negative;
+    }
+    return image;
+}
+
 // The order of age is kept where it can be, as arrays are changed in place by it. But a loop may
 // have got carries after it closed, and those must come first.
 Term copy_term(Copier *copier, Term term) {
@@ -228,7 +233,7 @@ Term copy_term(Copier *copier, Term term) {
                 continue;
             copier->pending.count--;
             if (progress_of(copier, id) != COPIED)
-                copier_set(copier, node_term(id), copy_node(copier, *node));
+                copier_set(copier, node_term(id), copy_with_notes(copier, node));
         }
     }
     copier->to->current = current;

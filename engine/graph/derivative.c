@@ -129,7 +129,7 @@ static void add_source(const Sweep *sweep, SumRule *rule, Term term) {
 }
 
 // False if the turns have arrays in memory or loops, which only a forward sweep can follow.
-static bool find_sources(const Sweep *sweep, const Carry *carry, SumRule *rule) {
+static bool list_sources(const Sweep *sweep, const Carry *carry, SumRule *rule) {
     const Graph *graph = sweep->graph;
     const NodeList cone = cone_within(graph, carry->loop, carry->next);
     for (size_t i = 0; i < cone.count; i++) {
@@ -165,8 +165,9 @@ static const SumRule *sum_rule(const Sweep *sweep, NodeId result) {
         return sweep->sum_rules[result];
     SumRule *rule = sweep->sum_rules[result] = NEW(graph->arena, SumRule, 1);
     const Carry *carry = graph_node(graph, result)->payload.pointer;
-    if (sweep->jacobian->input_count < 2 || sweep->by_squares || !inputs_lie_outside(sweep, carry->loop) ||
-        !is_turn_sum(graph, carry) || !find_sources(sweep, carry, rule)) {
+    if (sweep->jacobian->input_count < 2 || sweep->by_squares ||
+        !inputs_lie_outside(sweep, carry->loop) || !is_turn_sum(graph, carry) ||
+        !list_sources(sweep, carry, rule)) {
         rule->sources.count = 0;
         return rule;
     }
@@ -328,7 +329,7 @@ static Sweep sweep_create(Graph *graph, const Jacobian *jacobian) {
                          .reaches = NEW(arena, Reach, count),
                          .slopes = NEW(arena, Term, count),
                          .carried = NEW(arena, Carry *, count),
- .sum_rules = NEW(arena, SumRule *, count),
+                         .sum_rules = NEW(arena, SumRule *, count),
                          .result =
                              NEW(arena, Term, (jacobian->output_count * jacobian->input_count))};
     mark_moved(&sweep, 0, jacobian->input_count);

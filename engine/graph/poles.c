@@ -30,7 +30,8 @@ static bool is_unsigned(const Graph *graph, Term term, unsigned depth) {
     if (graph_known(graph, term, &value))
         return value >= 0;
     const Node *node = graph_node(graph, term_node(term));
-    if (node->never_negative || node->kind == NODE_UNIFORM || is_test(graph, term))
+    if (node->never_negative || node->kind == NODE_UNIFORM || node->kind == NODE_ROW_UNIFORM ||
+        is_test(graph, term))
         return true;
     if (node->kind == NODE_HELD)
         return is_unsigned(graph, graph_operand(graph, node, 0), depth);
