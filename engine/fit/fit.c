@@ -2,6 +2,7 @@
 
 #include "engine/fit/families/families.h"
 #include "engine/fit/fitting.h"
+#include "engine/fit/search/search.h"
 
 static const Procedure *kind_of_fit(Plan *plan) {
     const Job *job = plan->job;
@@ -13,7 +14,8 @@ static const Procedure *kind_of_fit(Plan *plan) {
                "the key 'model' is missing; only a fit with a 'family' needs none");
     // MONTE CARLO EM
 
-    // SEARCHES
+    if (asks_for_search(job))
+        return &SEARCH_PROCEDURE;
 
     return &SMOOTH_PROCEDURE;
 }

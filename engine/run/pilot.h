@@ -18,6 +18,7 @@ typedef enum {
     PURPOSE_NULL = 16, // a bootstrap test's resamples
     PURPOSE_FIT = 24, // the fixed numbers of a simulated objective
     PURPOSE_STARTS,
+    PURPOSE_SEEKERS, // the moves of a fit's search
     PURPOSE_STEPS = 32,
     PURPOSE_SCORES,
     PURPOSE_SEARCH = 64, // and those above it, up to 2047
