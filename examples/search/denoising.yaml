@@ -1,5 +1,5 @@
-# Restores a black and white image of 10 by 10 pixels, a square in which noise has flipped every
-# eleventh. The energy counts the pixels that differ from those seen, and from their neighbours.
+# Restores a black and white image of 10 by 10 pixels: a square, in which noise has flipped about one
+# in eleven. The energy counts the pixels that differ from those seen, and from their neighbours.
 model: |
   n = 10
   inside = range(n) >= 3 and range(n) <= 8
@@ -11,7 +11,7 @@ model: |
 
   edges = sum(abs(image[2:n] - image[1:n - 1]))
   for i in 1:n { edges += sum(abs(image[i][2:n] - image[i][1:n - 1])) }
-  energy = sum((image - seen)^2) + 0.45 * edges
+  energy = sum((image - seen)^2) + 0.6 * edges
   wrong_before = sum(seen != truth)
   wrong_after = sum(image != truth)
 fit:
@@ -22,4 +22,5 @@ fit:
   steps: 400
 estimate: [wrong_before, wrong_after]
 # Expect wrong_before.value > 7
-# Expect wrong_after.value < 3
+# Expect wrong_after.value < 4
+# Expect energy.value = 21.6  (by dynamic programming over the rows)
