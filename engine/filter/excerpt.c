@@ -69,18 +69,25 @@ static void add_loop(Excerpt *excerpt, const Loop *loop) {
         if (flow->uses[term_node(carry->current)])
             copy_of_carry(excerpt, carry)->next = copy_of(excerpt, carry->next);
     }
+    Loop *copy = excerpt->graph->current;
+    if (loop->counter && flow->uses[term_node(loop->counter->current)]) {
+        copy->counter = copy_of_carry(excerpt, loop->counter);
+        copy->first = loop->first;
+        copy->count = loop->count;
+    }
     graph_close_loop(excerpt->graph, copy_of(excerpt, loop->again));
 }
 
-// Log densities are full of (x / s)^2 and log(c exp(h)). These forms differ from them by a rounding,
-// and save a division or a logarithm for each particle.
+// Log densities are full of (x / s)^2 and log(c exp(h)). These forms differ from them by a
+// rounding, and save a division or a logarithm for each particle.
 static Term cheaper(Graph *graph, const Node *node) {
     const Term a = graph_operand(graph, node, 0);
     if (node->operation == OP_MULTIPLY && same_term(node->operands[0], node->operands[1])) {
         const Node *ratio = graph_match(graph, a, OP_DIVIDE);
         const Term scale = ratio ? graph_operand(graph, ratio, 1) : a;
-        if (ratio && (is_constant(scale) ? isnormal(term_value(scale))
-                                         : graph_node(graph, term_node(scale))->kind == NODE_SETTING)) {
+        if (ratio &&
+            (is_constant(scale) ? isnormal(term_value(scale))
+                                : graph_node(graph, term_node(scale))->kind == NODE_SETTING)) {
             const Term inverse = term_divide(graph, constant(1), scale);
             const Term product = term_multiply(graph, graph_operand(graph, ratio, 0), inverse);
             return term_multiply(graph, product, product);
@@ -101,6 +108,7 @@ void excerpt_add(Excerpt *excerpt, NodeId id) {
     for (unsigned k = 0; node.kind != NODE_RESULT && k < node.operand_count; k++)
         node.operands[k] = copy_of(excerpt, node.operands[k]);
     node.loop = graph->current;
+    node.stage = 0;
     switch (node.kind) {
     case NODE_LOOP: add_loop(excerpt, node.payload.pointer); break;
     case NODE_OPERATION: remember(excerpt, id, cheaper(graph, &node)); break;

@@ -88,12 +88,33 @@ static void outline(Plan *plan, const Script *script) {
         outline_subject(plan, &script->story->subjects.items[k]);
 }
 
+typedef struct {
+    Plan *plan;
+    Placement placement;
+} Attempt;
+
+static void write_out(void *context) {
+    Attempt *attempt = context;
+    Plan *plan = attempt->plan;
+    attempt->placement = placement_of(story_trace(&plan->arena, plan->job, plan->model, true));
+}
+
+// Written out, a path is a list of numbers, of which the particles keep just those still needed.
+static Placement place_model(Plan *plan) {
+    Attempt attempt = {plan,
+                       placement_of(story_trace(&plan->arena, plan->job, plan->model, false))};
+    if (carries_whole_path(&attempt.placement))
+        arena_guard(&plan->arena, &(Error){0}, write_out, &attempt);
+    return attempt.placement;
+}
+
 static void plan_filter(Plan *plan) {
     Arena *arena = &plan->arena;
-    Story *story = story_trace(arena, plan->job, plan->model);
+    const Placement placement = place_model(plan);
+    Story *story = placement.story;
     Script *script = plan->detail = NEW(arena, Script, 1);
     *script = (Script){plan->job, plan->job->request, .story = story};
-    script_cut(script, story);
+    script_cut(script, &placement);
     walk_ahead(script, arena);
     lay_out_records(arena, script, story);
     check_sizes(arena, script);

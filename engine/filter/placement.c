@@ -1,5 +1,7 @@
 #include "engine/filter/placement.h"
 
+#include "engine/filter/window.h"
+
 #define NEVER UINT32_MAX
 
 enum { NEAR_FUTURE = 8 }; // observations
@@ -20,8 +22,8 @@ typedef struct {
     Bounds *bounds;
     const Loop *loop;
     const NodeIds *members;
-    uint32_t stage; // that is being visited
-    uint32_t last;  // of the loop
+    uint32_t stage;                // that is being visited
+    uint32_t last;                 // of the loop
     uint32_t *observations_before; // by stage
     bool left_out;
 } Placer;
@@ -259,8 +261,11 @@ static void for_each_loop(Placer *p, void (*step)(Placer *)) {
 
 Placement placement_of(Story *story) {
     Graph *graph = story->graph;
-    Placement placement = {story, find_flow(story), list_cuts(story),
-                           NEW(graph->arena, Role, graph->node_count)};
+    Placement placement = {story, find_flow(story), .cuts = list_cuts(story)};
+    for (size_t i = 1; i < graph->loops.count; i++)
+        if (placement.cuts[i].count && narrow_paths(&placement.flow, graph->loops.items[i]))
+            placement.flow = find_flow(story);
+    placement.roles = NEW(graph->arena, Role, graph->node_count);
     find_roles(&placement);
     Placer placer = {&placement, graph, .bounds = NEW(graph->arena, Bounds, graph->node_count)};
     for_each_loop(&placer, check_horizons);
@@ -268,4 +273,15 @@ Placement placement_of(Story *story) {
         placement.flow = find_flow(story);
     for_each_loop(&placer, place);
     return placement;
+}
+
+bool carries_whole_path(const Placement *placement) {
+    const Graph *graph = placement->flow.graph;
+    for (NodeId id = 0; id < graph->node_count; id++) {
+        const Node *node = graph_node(graph, id);
+        if (placement->flow.uses[id] && placement->roles[id].given && node->loop->counter &&
+            node->cells > node->loop->count)
+            return true;
+    }
+    return false;
 }

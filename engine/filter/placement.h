@@ -33,6 +33,9 @@ typedef struct {
 // Refuses observations under a random condition.
 Placement placement_of(Story *story);
 
+// Whether each turn of some loop would copy an array with an element for every turn.
+bool carries_whole_path(const Placement *placement);
+
 // roles.c
 void find_roles(Placement *placement);
 

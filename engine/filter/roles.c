@@ -30,7 +30,8 @@ static void spread_to(Spread *spread, NodeId id) {
     Placement *placement = spread->placement;
     const Node *node = graph_node(placement->flow.graph, id);
     Role *role = &placement->roles[id];
-    role->draws |= node->kind == NODE_UNIFORM || node->kind == NODE_NORMAL;
+    role->draws |=
+        node->kind == NODE_UNIFORM || node->kind == NODE_NORMAL || node->kind == NODE_ROW_UNIFORM;
     infect(spread, id,
            (Role){.random = role->draws && node->kind != NODE_LOOP,
                   .wide = role->draws || node->cells});

@@ -328,12 +328,12 @@ static void cut_loop(Cutter *c, const Loop *loop) {
     }
 }
 
-void script_cut(Script *script, Story *story) {
-    const Graph *graph = story->graph;
+void script_cut(Script *script, const Placement *placement) {
+    const Graph *graph = placement->flow.graph;
     Cutter cutter = {script,
                      graph->arena,
                      graph,
-                     placement_of(story),
+                     *placement,
                      .last_reads = NEW(graph->arena, uint32_t, graph->node_count),
                      .shared = NEW(graph->arena, bool, graph->node_count)};
     cutter.excerpt = excerpt_create(&cutter.placement);

@@ -4,7 +4,7 @@
 // out once and kept in settings. What differs is kept in columns, with a number for each particle.
 #pragma once
 
-#include "engine/filter/story.h"
+#include "engine/filter/placement.h"
 #include "engine/job/filter.h"
 #include "engine/tile/machine.h"
 
@@ -84,7 +84,7 @@ typedef struct {
 } Script;
 
 // Fills in the stages, and what they need of columns and settings.
-void script_cut(Script *script, Story *story);
+void script_cut(Script *script, const Placement *placement);
 
 // In a record: a mean, or a quantile for each level, followed at the end by as many shortfalls.
 static inline size_t numbers_per_element(const Script *script, const Subject *subject,

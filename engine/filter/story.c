@@ -299,7 +299,7 @@ static void end_model(Tracer *tracer, Story *story, Frame *variables, Place plac
     pause->values = values;
 }
 
-Story *story_trace(Arena *arena, const Job *job, const Model *model) {
+Story *story_trace(Arena *arena, const Job *job, const Model *model, bool written_out) {
     Story *story = NEW(arena, Story, 1);
     add_subjects(arena, story, &job->estimate, false);
     add_subjects(arena, story, &job->quantiles.of, true);
@@ -312,6 +312,7 @@ Story *story_trace(Arena *arena, const Job *job, const Model *model) {
                "a filter needs observations, but the model runs no `observe` or `factor`");
     Tracer *tracer = job_tracer(arena, job, model);
     story->graph = tracer->graph;
+    tracer->unrolls_all = written_out;
     tracer->follower = &teller.follower;
     Frame *variables = trace_whole_model(tracer, job);
     tracer->follower = NULL;

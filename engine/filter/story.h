@@ -37,7 +37,8 @@ typedef struct {
     Names warnings;
 } Story;
 
-Story *story_trace(Arena *arena, const Job *job, const Model *model);
+// Long counted loops are kept as loops, unless they are to be `written_out`.
+Story *story_trace(Arena *arena, const Job *job, const Model *model, bool written_out);
 
 // Ends the reports on it at each step.
 void story_leave_out(Story *story, size_t subject, const char *reason);

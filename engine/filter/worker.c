@@ -7,7 +7,8 @@
 
 double *allocate_numbers(size_t count) {
     enum { HUGE_PAGE = 2 << 20 };
-    const size_t unit = count * sizeof(double) < HUGE_PAGE ? LANE_GROUP * sizeof(double) : HUGE_PAGE;
+    const size_t unit =
+        count * sizeof(double) < HUGE_PAGE ? LANE_GROUP * sizeof(double) : HUGE_PAGE;
     const size_t bytes = (count * sizeof(double) / unit + 1) * unit;
     double *numbers = aligned_alloc(unit, bytes);
 #ifdef MADV_HUGEPAGE

@@ -13,8 +13,8 @@ typedef struct {
     Watch watch;
     const Program *programs[KEPT_MACHINES];
     Machine *machines[KEPT_MACHINES];
-    double *inputs, *outputs; // in rows
-    double *weights, *spare;  // a row each
+    double *inputs, *outputs;       // in rows
+    double *weights, *spare;        // a row each
     const double *ahead[MAX_AHEAD]; // rows that will soon be read
     size_t ahead_count, ahead_done;
     size_t failed_block;

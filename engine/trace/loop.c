@@ -50,6 +50,8 @@ static bool within_budget(const Tracer *tracer, const Looping *loop) {
     if (done == 0 || loop->sizes[0] != loop->sizes[1] || (tracer->unrolls && is_counted(loop)))
         return true;
     const bool counted = is_counted(loop);
+    if (counted && tracer->unrolls_all)
+        return true;
     const double left = counted ? term_value(loop->last) - term_value(loop->counter) + 1 : 0;
     if (counted && goes_through_rows(tracer, loop, done + left))
         return false;

@@ -76,6 +76,7 @@ struct Tracer {
     size_t steps;
     unsigned depth;
     uint64_t max_turns;
+    bool unrolls_all;   // the loops whose turns are known, however many
     bool recording;     // for a replay
     bool unrolls;       // every `for` of known length, whatever it costs
     bool lenient;       // a check that fails at run time only takes TALLY_OF_FAULTS from 0
