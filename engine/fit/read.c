@@ -8,6 +8,7 @@
 Setting fit_setting(Arena *arena, const Job *job, FitRequest *request) {
     Job *copy = arena_copy(arena, job, 1, sizeof *job);
     copy->request = request;
+    request->job = copy;
     return (Setting){copy, arena, "fit", job->request};
 }
 

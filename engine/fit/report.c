@@ -30,7 +30,7 @@ void fit_keep_parameter(Proceeding *proceeding, const char *name, Shape shape,
 
 static void keep_parameters(Proceeding *proceeding, const FitRequest *request,
                             const double *point) {
-    const Job *job = proceeding->plan->job;
+    const Job *job = request->job;
     for (size_t p = 0; p < job->params.count; p++) {
         const Parameter *parameter = &job->params.items[p];
         const double *values = parameter->values;
@@ -46,8 +46,7 @@ void fit_report_point(Proceeding *proceeding, const FitRequest *request, const d
     keep_parameters(proceeding, request, point);
     for (size_t k = 0; k < request->over.count; k++) {
         const size_t first = request->over.items[k].first;
-        const Parameter *parameter =
-            &proceeding->plan->job->params.items[request->over.items[k].parameter];
+        const Parameter *parameter = &request->job->params.items[request->over.items[k].parameter];
         const Estimate *estimate = fit_report(proceeding, parameter->name, parameter->shape,
                                               point + first, stderrs ? stderrs + first : NULL);
         for (size_t i = 0; i < shape_count(&parameter->shape); i++) {

@@ -14,6 +14,7 @@ typedef struct {
 
 // What the kinds have in common. Each makes this the first member of its own request.
 typedef struct {
+    const Job *job; // with any parameters that `over` adds
     LIST(Fitted) over;
     // The elements of those parameters, in a row. Where there is no bound, it is infinite.
     size_t count;

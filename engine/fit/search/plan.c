@@ -88,7 +88,7 @@ static void plan_search(Plan *plan) {
     SearchPlan *search = plan->detail = NEW(arena, SearchPlan, 1);
     const SearchRequest *request = &search->request;
     read_search_request(arena, plan->job, &search->request);
-    search->problem = (Problem){request->job, plan->model, &request->common};
+    search->problem = (Problem){request->common.job, plan->model, &request->common};
     check_model(plan, search);
     fill_defaults(search);
     check_size(plan, search);

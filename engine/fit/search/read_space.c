@@ -138,7 +138,6 @@ void read_search_space(Setting over) {
         refuse_setting(over, WANTED, "");
     for (size_t i = 0; i < count; i++)
         read_entry(over, i);
-    request->job = over.job;
     request->space.count = request->common.count;
     request->space.low = request->common.low.items;
     request->space.high = request->common.high.items;

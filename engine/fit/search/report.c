@@ -8,16 +8,6 @@ static double objective_of(const Searching *searching, double score) {
     return searching->plan->request.common.minimizes ? score : 0 - score;
 }
 
-static void report_point(const Searching *searching) {
-    const FitRequest *request = &searching->plan->request.common;
-    for (size_t k = 0; k < request->over.count; k++) {
-        const Fitted *fitted = &request->over.items[k];
-        const Parameter *parameter = &searching->plan->problem.job->params.items[fitted->parameter];
-        fit_report(searching->proceeding, parameter->name, parameter->shape,
-                   searching->values + fitted->first, NULL);
-    }
-}
-
 static void simulate_afresh(Searching *searching, Simulated *simulated, double *values,
                             double *errors) {
     const Job *job = searching->plan->problem.job;
@@ -113,7 +103,7 @@ void report_search(Searching *searching, const Course *course) {
     const SearchRequest *request = &searching->plan->request;
     const Trail *leader = search_leader(searching);
     const char *why = failure(searching, course, leader);
-    report_point(searching);
+    fit_report_point(searching->proceeding, &request->common, searching->values, NULL);
     if (!why && request->method == SEARCH_EXHAUSTIVE)
         result_note(searching->proceeding->result,
                     "All %.0f points were tried, so none is better%s.", space_size(&request->space),

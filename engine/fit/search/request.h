@@ -21,7 +21,6 @@ typedef enum { CROSSOVER_ORDER, CROSSOVER_EDGE, CROSSOVER_ONE_POINT } Crossover;
 // A number that the job leaves out is 0, or NaN where 0 may be given.
 typedef struct {
     FitRequest common;
-    const Job *job; // with the parameters that `over` adds
     bool start_is_given;
     Space space;
     SearchMethod method;

@@ -108,7 +108,7 @@ class Methods(BatchTest):
             with self.subTest(method):
                 found = values(search(f"w: {weight}, v: {worth}",
                                       'require dot(w, x) <= 50, "too heavy"; f = dot(v, x)',
-                                      f"over: {{x: {{binary: 30}}}}, maximize: f, method: {method}"))
+                                      "over: {x: {binary: 30}}, maximize: f, method: " + method))
                 self.assertLessEqual(np.dot(weight, found["x"]), 50)
                 # No small change improves on a greedy packing.
                 self.assertAlmostEqual(found["f"], best[50], delta=5 if method == "local" else 0)
@@ -117,6 +117,13 @@ class Methods(BatchTest):
         found = values(search("x: [0, 0, 5, 5, 2]", "f = dot(x, [3, 9, 1, 4, 7])",
                               "over: {x: permutation}, minimize: f"))
         self.assertEqual(found["x"], [5, 0, 5, 2, 0])
+
+    def test_a_later_job_takes_the_point(self) -> None:
+        self.write("job.yaml", job_text("", "f = dot(x, [1, -1, 1])",
+                                        "over: {x: {binary: 3}}, maximize: f"))
+        self.buffon("run", "job.yaml")
+        self.write("next.yaml", "params: job.h5\nmodel: y = x\nestimate: y\nreplications: 1\n")
+        self.assertEqual(values(self.buffon("run", "next.yaml", "--json")), {"y": [1, 0, 1]})
 
     def test_a_simulated_objective_is_judged_afresh(self) -> None:
         outcome = search("order: 0", "D ~ poisson(6); f = 10 * min(order, D) - 3 * order",
@@ -192,4 +199,5 @@ class SameBits(BatchTest):
         process = self.start("job.yaml", "--json", "--threads", "1", "--checkpoint-every", "0.002s")
         self.wait_until((self.folder / "job.h5").exists)
         self.halt(process)
-        self.assertEqual(self.buffon("run", "job.yaml", "--json", "--resume").reproducible, unbroken)
+        resumed = self.buffon("run", "job.yaml", "--json", "--resume")
+        self.assertEqual(resumed.reproducible, unbroken)
