@@ -94,7 +94,8 @@ static Atoms combine(Operation operation, const Atoms *operands) {
     for (unsigned choice = 0; choice < choices; choice++) {
         double values[MAX_OPERANDS] = {0};
         double plays[MAX_OPERANDS] = {0};
-        for (unsigned k = 0, rest = choice; k < count; rest /= operands[k++].count) {
+        for (unsigned k = 0, rest = choice; k < count && operands[k].count;
+             rest /= operands[k++].count) {
             values[k] = operands[k].items[rest % operands[k].count].value;
             plays[k] = operands[k].items[rest % operands[k].count].play;
         }
@@ -292,6 +293,8 @@ static void clear_of(Clearance *clearance, const AtomSurvey *survey, Operation o
 
 static void clear_of_cone(Clearance *clearance, AtomSurvey *survey, const NodeIdList *cone,
                           bool ends) {
+    if (!cone->count)
+        return;
     survey->ends = ends;
     find_atoms(survey);
     for (size_t i = 0; i < cone->count; i++) {

@@ -109,7 +109,8 @@ typedef struct {
     bool independent;               // differences do without common random numbers
     const double *steps;            // by parameter: the user's, or 0; or NULL
     const ParameterTuning *tunings; // by parameter; or NULL
-    bool probing;                   // this is a pilot, whose steps are the spans
+    bool piloting;                  // this is such a pilot
+    bool probing;                   // and its steps are the spans
 } Sensitivities;
 
 typedef enum {

@@ -161,15 +161,17 @@ static ColumnKind kind_of(const Blend *blend, const Traits *traits) {
 }
 
 // Under common random numbers a difference may vanish by its very form.
-static bool cancels(const Blend *blend) {
-    const size_t half = blend->count / 2;
-    bool same = blend->count % 2 == 0;
-    for (size_t i = 0; same && i < half; i++) {
-        const Share *a = &blend->items[i];
-        same = a->factor == -a[half].factor && same_term(a->value, a[half].value) &&
-               same_term(a->log_weight, a[half].log_weight);
+bool blend_vanishes(const Blend *blend) {
+    const Share *end = blend->items + blend->count;
+    for (const Share *a = blend->items; a < end; a++) {
+        int balance = 0;
+        for (const Share *b = blend->items; b < end; b++)
+            if (same_term(a->value, b->value) && same_term(a->log_weight, b->log_weight))
+                balance += (b->factor == a->factor) - (b->factor == -a->factor);
+        if (balance && term_value(a->value) != 0)
+            return false;
     }
-    return same;
+    return true;
 }
 
 void emit_columns(Planner *planner) {
@@ -181,7 +183,7 @@ void emit_columns(Planner *planner) {
     for (size_t k = 0; k < plan->columns.count; k++) {
         const Blend *blend = &planner->blends.items[k];
         Column *column = &plan->columns.items[k];
-        column->kind = cancels(blend) ? COLUMN_CONSTANT : kind_of(blend, traits);
+        column->kind = blend_vanishes(blend) ? COLUMN_CONSTANT : kind_of(blend, traits);
         if (design->weighted && column->kind == COLUMN_INDICATOR)
             column->kind = COLUMN_REAL;
         graph_output(graph, design->weighted ? weighted_sum(planner, blend, &logs[k])

@@ -59,6 +59,7 @@ const char *cell_label(Planner *planner, Cell cell);
 // columns.c
 void blend_cell(Planner *planner, Blend *blend, Cell cell, double factor);
 void blend_column(Planner *planner, Blend *blend, size_t column, double factor);
+bool blend_vanishes(const Blend *blend);
 size_t add_column(Planner *planner, Blend blend, const char *label);
 size_t column_of(Planner *planner, Cell cell);
 Crude crude_of(Planner *planner, Cell cell);

@@ -70,7 +70,8 @@ static Job *crude_job(const Tuner *tuner) {
     variant->sensitivities = (Sensitivities){.place = asked->place,
                                              .continuous = asked->continuous,
                                              .steps = asked->steps,
-                                             .tunings = tuner->tunings};
+                                             .tunings = tuner->tunings,
+                                             .piloting = true};
     return variant;
 }
 

@@ -57,7 +57,7 @@ static const Slope *slopes_after(Line *line, int steps) {
     Study *study = line->differ->planner->study;
     const uint64_t stream = study->stream;
     if (line->differ->asked->independent)
-        study->stream = hash_pair(stream, (uint64_t)(steps + REACH));
+        study->stream = hash_pair(stream, (uint64_t)(found - line->found));
     study->inverts++;
     *found = line->evaluate(line->differ, moved(line, steps), line->context);
     study->inverts--;

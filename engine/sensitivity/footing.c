@@ -158,7 +158,8 @@ Footing find_footing(const Differ *differ, const Whereabouts *at, const Course *
     refuse_if_fenced(&search);
     plan->needs[wanted.parameter].differenced = true;
     const double size = size_of_element(&search.parameter, wanted.element);
-    for (wanted.by = wanted_step(&search, size);; wanted.by /= 4) {
+    wanted.by = wanted_step(&search, size);
+    for (;;) {
         for (int paired = 0; paired <= is_symmetric(&search.parameter); paired++) {
             wanted.paired = paired;
             Footing found = best_footing(&search, wanted);
@@ -168,5 +169,6 @@ Footing find_footing(const Differ *differ, const Whereabouts *at, const Course *
         }
         if (search.given || wanted.by < 4 * LEAST_CUT * size)
             refuse_to_move(&search);
+        wanted.by /= 4;
     }
 }

@@ -5,6 +5,8 @@
 
 static Term input_for(const Derivatives *derivatives, const Slope *slope, size_t scenario) {
     Planner *planner = derivatives->differ.planner;
+    if (blend_vanishes(&slope->value))
+        return constant(0);
     const char *label = "a derivative";
     Series *series = series_create(planner, label, &(Shape){0}, derivatives->differ.asked->place);
     const size_t column = series->columns[scenario] = column_of_slope(derivatives, slope, label);
@@ -17,6 +19,8 @@ static Term input_for(const Derivatives *derivatives, const Slope *slope, size_t
 }
 
 static Term over_weight(Planner *planner, Term term, size_t scenario) {
+    if (term_value(term) == 0)
+        return term;
     return term_divide(planner->formulas->graph, term,
                        input_of(planner, (Cell){planner->weights, scenario, 0}));
 }

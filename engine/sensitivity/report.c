@@ -92,8 +92,7 @@ static void plan_family(const Derivatives *derivatives, size_t estimate, const F
                                      differ->first_output[estimate] + cell.element)[i % width];
         methods |= 1U << slope->method;
         step = fmax(step, slope->step);
-        planner->plan->needs[family->parameters[0]].lumpy |= slope->lumpy;
-        if (planner->study->design.normalised)
+        if (planner->study->design.normalised && !differ->asked->piloting)
             add_formula(planner, slope_of_mean(derivatives, family, cell, i % width), cell.scenario,
                         cell.scenario, series->place);
         else
@@ -106,10 +105,23 @@ static void plan_family(const Derivatives *derivatives, size_t estimate, const F
     note_methods(planner, name, family, methods, step);
 }
 
+static void note_lumpy_scores(const Differ *differ, const Family *family) {
+    const size_t count =
+        differ->planner->shown * differ->output_count * shape_count(&family->shape);
+    for (size_t i = 0; i < count; i++)
+        differ->planner->plan->needs[family->parameters[0]].lumpy |= family->slopes[i].lumpy;
+}
+
+// A pilot looks at the plain means that the formulas are made of.
 void plan_derivatives(Planner *planner, Derivatives *derivatives) {
-    for (size_t i = 0; i < planner->plan->job->estimate.count; i++)
+    const Differ *differ = &derivatives->differ;
+    const bool piloting = differ->asked->piloting;
+    for (size_t i = 0; i < (piloting ? differ->series_count : planner->plan->job->estimate.count);
+         i++)
         for (size_t k = 0; k < derivatives->families.count; k++)
             plan_family(derivatives, i, &derivatives->families.items[k]);
-    for (size_t k = 0; k < derivatives->differ.asked->wrt.count; k++)
+    for (size_t k = 0; k < derivatives->families.count; k++)
+        note_lumpy_scores(differ, &derivatives->families.items[k]);
+    for (size_t k = 0; !piloting && k < differ->asked->wrt.count; k++)
         plan_slopes_of_formulas(derivatives, &derivatives->families.items[k]);
 }

@@ -50,6 +50,30 @@ static Jacobian jacobian_of(const Terrain *terrain) {
                       terrain->inputs.count};
 }
 
+static AtomSurvey *atoms_of(Terrain *terrain) {
+    const Graph *graph = terrain->differ->planner->study->tracer->graph;
+    if (!terrain->atoms) {
+        const Jacobian all = jacobian_of(terrain);
+        terrain->atoms = atoms_survey(graph, &all);
+        terrain->cone = find_cone(graph, &all);
+    }
+    return terrain->atoms;
+}
+
+// Steps close by on both sides, as a search by bisection makes, stand for a slope.
+static bool is_on_staircase(Terrain *terrain, size_t input) {
+    enum { FEWEST_STEPS = 8 };
+    if (terrain->tracking.folded.count < FEWEST_STEPS)
+        return false;
+    const Term parameter = terrain->inputs.items[input];
+    const Room room =
+        atoms_clearance(atoms_of(terrain), &(NodeIdList){0}, &terrain->tracking.folded, parameter)
+            .to_jump;
+    double value = 0;
+    graph_known(terrain->differ->planner->study->tracer->graph, parameter, &value);
+    return room.below + room.above < 2e-3 * fabs(value);
+}
+
 Terrain *survey_terrain(const Differ *differ, const Whereabouts *at, const size_t *parameters,
                         size_t count, bool scores) {
     const Study *study = differ->planner->study;
@@ -66,6 +90,9 @@ Terrain *survey_terrain(const Differ *differ, const Whereabouts *at, const size_
     add_terms(terrain, terrain->tracking.fences.items, terrain->tracking.fences.count);
     const Jacobian all = jacobian_of(terrain);
     terrain->dependence = find_dependence(study->tracer->graph, &all);
+    terrain->staircases = NEW(study->arena, bool, terrain->inputs.count);
+    for (size_t input = 0; input < terrain->inputs.count; input++)
+        terrain->staircases[input] = is_on_staircase(terrain, input);
     return terrain;
 }
 
@@ -104,7 +131,8 @@ Dependence dependence_of(const Terrain *terrain, size_t output, size_t input) {
                                all.kinks || one.kinks};
         }
     }
-    all.jumps = all.jumps && !is_said_continuous(terrain->differ, output);
+    all.jumps =
+        terrain->staircases[input] || (all.jumps && !is_said_continuous(terrain->differ, output));
     return all;
 }
 
@@ -114,19 +142,15 @@ bool is_unsound(const Terrain *terrain, size_t output, size_t input) {
 }
 
 Course course_along(Terrain *terrain, size_t input) {
-    const Graph *graph = terrain->differ->planner->study->tracer->graph;
-    if (!terrain->atoms) {
-        const Jacobian all = jacobian_of(terrain);
-        terrain->atoms = atoms_survey(graph, &all);
-        terrain->cone = find_cone(graph, &all);
-    }
+    AtomSurvey *atoms = atoms_of(terrain);
+    const FoldedSteps *folded =
+        terrain->staircases[input] ? &(FoldedSteps){0} : &terrain->tracking.folded;
     const size_t fences = terrain->tracking.fences.count;
-    Course course = {.along = terrain->owners.items[input],
-                     .kinks = fences > 0,
-                     .fenced = fences && !any_moves(terrain, terrain->outputs.count, fences, input),
-                     .clearance =
-                         atoms_clearance(terrain->atoms, &terrain->cone, &terrain->tracking.folded,
-                                         terrain->inputs.items[input])};
+    Course course = {
+        .along = terrain->owners.items[input],
+        .kinks = fences > 0,
+        .fenced = fences && !any_moves(terrain, terrain->outputs.count, fences, input),
+        .clearance = atoms_clearance(atoms, &terrain->cone, folded, terrain->inputs.items[input])};
     course.kinks |= course.clearance.on_edge;
     for (size_t output = 0; output < terrain->differ->output_count; output++)
         course.kinks |= dependence_of(terrain, output, input).kinks;

@@ -15,7 +15,8 @@ typedef struct {
     LIST(Shift) owners; // of each input
     Terms outputs;      // [path][output and extra term], and then the tracking's ends and fences
     const Dependence *dependence;
-    AtomSurvey *atoms; // this and the cone, once a difference needs them
+    bool *staircases;  // by input: it moves known numbers in many small steps
+    AtomSurvey *atoms; // this and the cone, once they are needed
     NodeIdList cone;
 } Terrain;
 

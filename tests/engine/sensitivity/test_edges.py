@@ -1,4 +1,4 @@
-"""Derivatives where the plain methods go wrong: each is right, or comes with a warning or refusal."""
+"""Derivatives where the plain methods go wrong: each is right, doubted or refused."""
 import json
 from math import cos, exp, expm1, pi, sqrt
 
@@ -82,6 +82,13 @@ class TinyParameters(Edge):
             self.right(event + "; Z ~ normal(); y = (1 + p) * Z + 10 * X", {"p": p}, truth,
                        replications=200000)
 
+    def test_rare_events_behind_a_formula(self):
+        model = "B ~ bernoulli(p); Z ~ normal(); x = Z + 10 * B; y = 1"
+        derived = derive(model, {"p": 1e-7}, replications=200000, derive={"twice": "2 * x"})
+        self.assert_near(derived.estimates["d(twice,p)"], 20, sharp=0.2)
+        self.right(model + "; y = x; observe 0 ~ normal(Z, 1)", {"p": 1e-7}, 10,
+                   replications=200000)
+
     def test_a_score_that_missed_its_event_says_so(self):
         for model, params, method in ((self.MERTON, {"rate": 1e-9}, "lr"),
                                       ("B ~ bernoulli(1 / m); Z ~ normal(); y = Z + B",
@@ -89,6 +96,12 @@ class TinyParameters(Edge):
             result = derive(model, params, method, 5000).json
             self.assertIn("too rare", doubts(result))
             self.assertIsNone(result["estimates"][f"d(y,{next(iter(params))})"]["low"])
+
+    def test_the_pilots_keep_the_same_bits(self):
+        job = (self.MERTON, {"rate": 1e-6}, ["y"], {"wrt": ["rate"]})
+        runs = [run(*job, *arguments, replications=20000).reproducible
+                for arguments in (("--threads", "1"), ("--threads", "3", "--isa", "scalar"))]
+        self.assertEqual(runs[0], runs[1])
 
     def test_the_step_clears_rounding(self):
         self.right("Z ~ normal(); y = exp(Z + m)", {"m": 1e-14}, exp(0.5), method="fd")
@@ -157,6 +170,16 @@ class Jumps(Edge):
         for y in ("1 / (20 + Z + k)", "exp(-k / G)", "atan(Z / (k * G))", "k * G / abs(k * G)"):
             outcome = derive(f"Z ~ normal(); G ~ gamma(3, rate=1); y = {y}", {"k": 0.5}, "ipa", 100)
             self.assertEqual(outcome.status, 0, y)
+
+    def test_a_root_by_bisection(self):
+        for turns in (16, 45):
+            self.right(f"a = 0; b = 5; for i in 1:{turns} {{ m = (a + b) / 2\n"
+                       "if m^2 > v { b = m } else { a = m } }; Z ~ normal(); y = a * Z^2",
+                       {"v": 2}, 0.5 / sqrt(2))
+
+    def test_local_volatility_is_pathwise(self):
+        self.right("S ~ local_vol(grid(1, 2), spot, 0, (t, s) -> vol); y = european(S, 100)",
+                   {"spot": 100, "vol": 0.2}, normal_cdf(0.1), 100 * density(0.1), method="ipa")
 
     def test_a_step_stays_clear_of_a_barrier(self):
         model = 'S ~ gbm([1], spot, 0, 0.2); y = barrier(1, S, spot, 90, "down-and-out")'
