@@ -22,9 +22,9 @@ static Traced trace(Arena *arena, const BootstrapDesign *design, const Populatio
     for (size_t s = 0; s < samples->count; s++)
         rows[s] = cut.rows && s == cut.sample ? cut.rows : samples->items[s].rows;
     Tracer *tracer = job_tracer(arena, &samples->job, design->model);
+    tracer->recording = recording;
     SampleSeries residuals = {0};
     Frame *params = resampled_params(tracer, samples, population, rows, &residuals);
-    tracer->recording = recording;
     return (Traced){tracer, run_model(tracer, params), residuals};
 }
 

@@ -4,6 +4,8 @@
 
 #include <math.h>
 
+enum { MOST_NUMBERS = 1 << 25 };
+
 Omissions omissions_of(Arena *arena, const SampleTable *sample, size_t gap, const double *order) {
     const size_t count = divide_up(sample->rows, gap);
     size_t *starts = NEW(arena, size_t, count);
@@ -34,6 +36,11 @@ Jackknife jackknife_run(const Workforce *workforce, const BootstrapDesign *desig
                         Omissions omissions) {
     Arena *arena = workforce->arena;
     const size_t rows = omissions.sample->rows - omissions.gap;
+    if (omissions.count * design_outputs(design) > MOST_NUMBERS)
+        refuse(arena, design->job->procedure_place,
+               "the jackknife would hold %zu numbers for each of %zu rows, and its limit is "
+               "33,554,432 in all; estimate fewer numbers at a time",
+               design_outputs(design), omissions.count);
     Resampling *resamplings = rows_as_given(arena, design->samples);
     resamplings[sample] =
         (Resampling){ROWS_LESS_ONE_GROUP, .sample = omissions.sample, .order = omissions.order,

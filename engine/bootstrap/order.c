@@ -3,7 +3,7 @@
 #include "engine/bootstrap/distribution.h"
 #include "engine/quantiles/histogram.h"
 
-#include <float.h>
+#include <math.h>
 
 enum { MOST_BINS = 4096, LEAST_BINS = 16, BINS_IN_ALL = 65536 };
 
@@ -16,6 +16,8 @@ typedef struct {
     size_t outputs, bins;
     double ones[BLOCK_SIZE];
 } Surveyor;
+
+typedef LIST(Window) Windows;
 
 // An order statistic lies, or is thought to lie, within its window.
 typedef struct {
@@ -47,17 +49,25 @@ static bool is_open(const Hunt *hunt, size_t i) {
     return isnan(hunt->wanted[i].value);
 }
 
+// Neighbouring ranks share a window, and so its bins. True if the list has grown.
+static bool add_window(Arena *arena, Windows *windows, Window window) {
+    Window *last = windows->count ? &windows->items[windows->count - 1] : NULL;
+    if (last && window.from <= last->to && last->from <= window.to) {
+        *last = (Window){fmin(last->from, window.from), fmax(last->to, window.to)};
+        return false;
+    }
+    PUSH(arena, *windows, window);
+    return true;
+}
+
 // NULL once all are found. Bins of equal width may stall at a value near 0, so some passes differ.
 static Surveyor *next_survey(Arena *arena, const Hunt *hunt, size_t outputs, unsigned pass,
                              uint64_t resamples) {
-    typedef LIST(Window) Windows;
     Windows *windows = NEW(arena, Windows, outputs);
     size_t open = 0;
-    for (size_t i = 0; i < hunt->count; i++) {
+    for (size_t i = 0; i < hunt->count; i++)
         if (is_open(hunt, i))
-            PUSH(arena, windows[hunt->wanted[i].output], hunt->windows[i]);
-        open += is_open(hunt, i);
-    }
+            open += add_window(arena, &windows[hunt->wanted[i].output], hunt->windows[i]);
     if (!open)
         return NULL;
     const double share =

@@ -161,8 +161,11 @@ static void resample_rows(const Binder *binder, const Population *population, si
 
 static Frame *fit_of(Binder *binder) {
     Tracer *tracer = binder->tracer;
+    const bool recording = tracer->recording; // a replay tells of the resample alone
+    tracer->recording = false;
     if (!binder->fit)
         binder->fit = run_model(tracer, scenario_params(tracer, &binder->samples->job, UNSWEPT));
+    tracer->recording = recording;
     return binder->fit;
 }
 
