@@ -45,7 +45,8 @@ class SameBits(BatchTest):
     def test_a_halted_run_goes_on(self):
         self.prepare(1e6, test=INDEPENDENCE, model="t = dot(d.x, d.y)")
         process = self.start("job.yaml", "--json", "--threads", "1", *OFTEN)
-        self.wait_until((self.folder / "job.h5").exists)
+        saved = self.folder / "job.h5"  # it is large once it holds resamples
+        self.wait_until(lambda: saved.exists() and saved.stat().st_size > 8e6)
         self.halt(process)
         self.assertEqual(self.buffon("run", "job.yaml", "--resume", "--threads", "2").status, 0)
         self.assert_same_as_unbroken("job.h5")
@@ -63,8 +64,8 @@ class SameBits(BatchTest):
         return rows, float(told.split("t = ")[-1])
 
     def test_replays_are_the_resamples_of_the_run(self):
-        for keys in ({}, {"scheme": "balanced"}, {"scheme": "antithetic"}, {"scheme": "stationary"}):
-            self.prepare(4, "t = mean(d.x)", intervals="percentile", **keys)
+        for scheme in ("cases", "balanced", "antithetic", "stationary"):
+            self.prepare(4, "t = mean(d.x)", intervals="percentile", scheme=scheme)
             t = self.result()["estimates"]["t"]
             rows, means = zip(*(self.replay(r) for r in range(1, 5)))
             np.testing.assert_allclose(TABLE["x"][np.array(rows)].mean(1), means)

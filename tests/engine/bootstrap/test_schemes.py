@@ -166,5 +166,5 @@ class Blocks(BootstrapTest):
         found = run(table, "t = " + for_each(300, "mean(d.x#)"), 400, scheme="moving", block=10,
                     intervals=["studentized", "percentile"]).estimates
         for name, least in (("t", 0.91), ("percentile(t)", 0.85)):
-            covered = np.mean((np.array(found[name]["low"]) < 0) & (np.array(found[name]["high"]) > 0))
+            covered = np.mean(np.multiply(found[name]["low"], found[name]["high"]) < 0)
             self.assertTrue(least < covered < 0.99, (name, covered))

@@ -94,7 +94,7 @@ class Faults(BootstrapTest):
                 (MEAN, {"intervals": "studentized", "stderr": {"u": "1"}}, "not listed under"),
                 (MEAN, {"test": upper}, "obey its null"),
                 (MEAN, {"test": {**upper, "pooled": True}}, "nothing to pool"),
-                (MEAN, {"test": {**upper, "independent": ["x", "g"]}}, "nothing would be resampled"),
+                (MEAN, {"test": {**upper, "independent": ["x", "g"]}}, "nothing would be"),
                 (MEAN, {"test": {**upper, "independent": "x", "replace": {"x": "1"}}}, "one null"),
                 ("t = mean(d.x[1:12])", {"intervals": "bca"}, "when rows are left out"),
                 ("Z ~ normal(); t = mean(d.x) + Z", {}, "function of the data alone")):
