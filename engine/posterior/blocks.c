@@ -1,7 +1,7 @@
 // A few continuous latents walk together. Among many, those that share no summand of the density
 // with each other, such as the effects of separate groups, each take a step of their own, all in
 // one stage; so do counts, and draws with a law of the user's.
-#include "engine/posterior/joint.h"
+#include "engine/posterior/hierarchy.h"
 
 #include <stdlib.h>
 
@@ -23,6 +23,7 @@ typedef LIST(Unit) Units;
 
 typedef struct {
     Posterior *posterior;
+    const Joint *joint;
     Numbers *summands; // by latent; NULL until they are needed
     size_t summand_count;
 } Blocking;
@@ -55,25 +56,20 @@ static void find_summands(Blocking *blocking) {
     const Posterior *posterior = blocking->posterior;
     const Latents *latents = &posterior->latents;
     Arena *arena = posterior->arena;
-    Tracer *tracer = lenient_tracer(arena, posterior->plan->job, posterior->plan->model);
-    const Joint *joint = trace_joint(posterior, tracer, NULL, NULL);
+    const Joint *joint = blocking->joint;
     Summands all = joint->tracing.densities;
     for (size_t i = 0; i < joint->tracing.faults.count; i++)
         PUSH(arena, all, joint->tracing.faults.items[i]);
     add_proposals(joint, &all);
-    size_t *latent_of = NEW(arena, size_t, latents->size);
-    for (size_t i = 0; i < latents->list.count; i++) {
-        for (size_t k = 0; k < latents->list.items[i].size; k++)
-            latent_of[latents->list.items[i].first + k] = i;
+    for (size_t i = 0; i < latents->list.count; i++)
         if (latents->list.items[i].form == FORM_REAL) // its bounds may depend on others
             PUSH(arena, all, (Summand){log_stretch(joint, i), 0});
-    }
     blocking->summands = NEW(arena, Numbers, latents->list.count);
-    Ancestry ancestry = ancestry_create(tracer->graph);
+    Ancestry ancestry = ancestry_create(joint->tracing.tracer->graph);
     for (size_t s = 0; s < all.count; s++) {
         const Numbers inputs = inputs_of(&ancestry, all.items[s].term);
         for (size_t k = 0; inputs.count > 1 && k < inputs.count; k++) {
-            Numbers *list = &blocking->summands[latent_of[inputs.items[k] - posterior->values]];
+            Numbers *list = &blocking->summands[latents->of_number[inputs.items[k] - posterior->values]];
             PUSH(arena, *list, s);
         }
     }
@@ -158,12 +154,13 @@ static const char *label_of(const Posterior *posterior, const Stage *stage) {
     for (size_t i = 1; i < names.list.count && i <= NAMES_IN_LABEL; i++)
         label = arena_format(posterior->arena, "%s,%s", label,
                              i < NAMES_IN_LABEL ? names.list.items[i] : "...");
-    return label;
+    return stage->moves.items->carried.count ? arena_format(posterior->arena, "%s with %s", label, latent_at(posterior, stage->moves.items->carried.items[0])->name) : label;
 }
 
 static void add_stage(Posterior *posterior, Stage stage) {
     for (Move *move = stage.moves.items; move < stage.moves.items + stage.moves.count; move++) {
         const size_t count = move->coordinates.count;
+        move->scales = move->carried.count ? take_rows(posterior, posterior->latents.size) : posterior->scales;
         if (count > stage.width)
             stage.width = count;
         if (count > 1 && count <= LARGEST_WALK) {
@@ -225,11 +222,11 @@ static void plan_together(Posterior *posterior, const Units *units) {
     }
 }
 
-static void plan_walks(Blocking *blocking) {
+static void plan_walks(Blocking *blocking, bool hierarchical) {
     Posterior *posterior = blocking->posterior;
     const Units units = units_of(posterior, MOVE_WALK, NOT_FOUND);
     const size_t colours =
-        count_coordinates(&units) > FEW_COORDINATES ? colour(blocking, &units, MOST_SEPARATE) : 0;
+        hierarchical || count_coordinates(&units) > FEW_COORDINATES ? colour(blocking, &units, MOST_SEPARATE) : 0;
     bool separate[MOST_SEPARATE + 1] = {0};
     for (size_t c = 0; c < colours; c++) {
         const Stage stage = stage_of_colour(posterior, &units, c);
@@ -244,11 +241,24 @@ static void plan_walks(Blocking *blocking) {
     plan_together(posterior, &rest);
 }
 
+static void plan_hierarchy(Posterior *posterior, const Move *found) {
+    Move move = {.kind = MOVE_WALK, .carried = found->carried};
+    for (size_t i = 0; i < found->latents.count; i++)
+        add_latent(posterior, &move, found->latents.items[i]);
+    Stage stage = {0};
+    PUSH(posterior->arena, stage.moves, move);
+    add_stage(posterior, stage);
+}
+
 void plan_stages(Posterior *posterior) {
     const PosteriorRequest *request = posterior->plan->job->request;
-    Blocking blocking = {.posterior = posterior};
+    Tracer *tracer = lenient_tracer(posterior->arena, posterior->plan->job, posterior->plan->model);
+    Blocking blocking = {posterior, .joint = trace_joint(posterior, tracer, NULL, NULL)};
     for (size_t own = 0; own < request->own.count; own++)
         plan_separately(&blocking, MOVE_OWN, own);
     plan_separately(&blocking, MOVE_COUNT, NOT_FOUND);
-    plan_walks(&blocking);
+    const Move hierarchy = find_hierarchy(blocking.joint);
+    plan_walks(&blocking, hierarchy.latents.count > 0);
+    if (hierarchy.latents.count)
+        plan_hierarchy(posterior, &hierarchy);
 }

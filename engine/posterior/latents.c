@@ -28,20 +28,15 @@ static uint64_t key_of_law(const Tracer *tracer) {
     return hash_pair(tracer->address, tracer->nesting);
 }
 
-static bool is_called(Value law, const char *name) {
-    const Definition *definition = law.law->definition;
-    return definition->place.source->library && strcmp(definition->name, name) == 0;
-}
-
 // An atom has no density on the line, and that of from_cdf is not exact.
 static bool has_density(Value law) {
     const double discrete = term_value(law_field(law, "discrete", NAN));
     if (!member_find(law.law->definition, "logpdf") || isnan(discrete) ||
-        is_called(law, "from_cdf"))
+        is_library_law(law, "from_cdf"))
         return false;
-    if (is_called(law, "normal") || is_called(law, "lognormal"))
-        return term_value(law_field(law, is_called(law, "normal") ? "sd" : "sigma", 1)) != 0;
-    if (is_called(law, "noncentral_chisq"))
+    if (is_library_law(law, "normal") || is_library_law(law, "lognormal"))
+        return term_value(law_field(law, is_library_law(law, "normal") ? "sd" : "sigma", 1)) != 0;
+    if (is_library_law(law, "noncentral_chisq"))
         return term_value(law_field(law, "df", 1)) != 0;
     return discrete != 0 || (term_value(law_field(law, "has_atoms", 0)) == 0 &&
                              !same_term(law_field(law, "low", -1), law_field(law, "high", 1)));
@@ -52,8 +47,8 @@ static bool has_density(Value law) {
 static Form form_of(Tracer *tracer, Value law, Value drawn) {
     const bool certain = term_value(tracer->mask) == 1;
     if (drawn.kind != VALUE_NUMBER)
-        return certain && is_called(law, "mvnormal")    ? FORM_VECTOR
-               : certain && is_called(law, "dirichlet") ? FORM_SHARES
+        return certain && is_library_law(law, "mvnormal")    ? FORM_VECTOR
+               : certain && is_library_law(law, "dirichlet") ? FORM_SHARES
                                                         : FORM_INNER;
     if (certain && has_density(law))
         return term_value(law_field(law, "discrete", 0)) != 0 ? FORM_COUNT : FORM_REAL;
@@ -291,8 +286,12 @@ Latents find_latents(Arena *arena, const Job *job, const Model *model) {
     latents.warnings = census->tracing.tracer->warnings;
     latents.observes = census->tracing.tracer->weighs;
     latents.by_key = NEW(arena, const Latent *, latents.list.count);
-    for (size_t i = 0; i < latents.list.count; i++)
+    latents.of_number = NEW(arena, size_t, latents.size);
+    for (size_t i = 0; i < latents.list.count; i++) {
         latents.by_key[i] = &latents.list.items[i];
+        for (size_t k = 0; k < latents.list.items[i].size; k++)
+            latents.of_number[latents.list.items[i].first + k] = i;
+    }
     qsort((void *)latents.by_key, latents.list.count, sizeof *latents.by_key, compare_keys);
     return latents;
 }

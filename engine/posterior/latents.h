@@ -34,6 +34,7 @@ typedef struct {
 typedef struct {
     LIST(Latent) list; // in the order of the model
     size_t size;
+    size_t *of_number; // the latent that each number belongs to
     const Latent **by_key;
     bool *written_out; // by statement: it has latents
     Own *own;

@@ -41,6 +41,8 @@ typedef struct {
     Numbers latents;
     Numbers coordinates; // those of their numbers that have a step size
     size_t matrix;       // the first setting of its Cholesky factor, row by row, if it has several
+    size_t scales; // the row of the step size for number 0
+    Numbers carried; // latents that keep their standardised values while it moves their laws
 } Move;
 
 // Rows of a stage, which count its proposals since the warm-up.

@@ -4,7 +4,7 @@
 // A Gibbs step is judged likewise. Its log ratio is 0 if the conditional is right, and where it is
 // not, the judgement keeps the answer right.
 #include "engine/base/hash.h"
-#include "engine/posterior/joint.h"
+#include "engine/posterior/hierarchy.h"
 
 // The rates of acceptance that steps adapt to. A low one lets them grow fast on a long slope.
 static const double RATE_ON_SLOPES = 0.3, RATE_OF_ONE = 0.44, RATE_OF_MANY = 0.234;
@@ -26,6 +26,7 @@ typedef struct {
     Tracer *tracer;
     Graph *graph;
     const Joint *before, *after;
+    bool *carried;   // by latent
     size_t *move_of; // by latent, plus 1
     Term *changes;   // by number: the step of a walk, or the value that the user's law gave
     Balance *balances;
@@ -36,8 +37,8 @@ static void increase(Graph *graph, Term *sum, Term amount) {
     *sum = term_add(graph, *sum, amount);
 }
 
-static Term scale_of(const Staging *s, size_t coordinate) {
-    return graph_input(s->graph, s->posterior->scales + coordinate);
+static Term scale_of(const Staging *s, const Move *move, size_t coordinate) {
+    return graph_input(s->graph, move->scales + coordinate);
 }
 
 static Term is_moving(Graph *graph, const Move *move, size_t i) {
@@ -59,7 +60,7 @@ static void draw_steps(Staging *s, const Move *move) {
         for (size_t j = 0; move->matrix && j <= i; j++)
             step = APPLY(graph, OP_FMA, graph_setting(graph, move->matrix + i * count + j),
                          normals[j], step);
-        const Term scale = term_multiply(graph, scale_of(s, coordinate), is_moving(graph, move, i));
+        const Term scale = term_multiply(graph, scale_of(s, move, coordinate), is_moving(graph, move, i));
         s->changes[coordinate] = term_multiply(graph, scale, step);
     }
 }
@@ -119,10 +120,21 @@ static Value walk(const Staging *s, const Joint *after, size_t latent) {
                        apply_operation(s->tracer, OP_ADD, operands, NOWHERE));
 }
 
+static Value carry(const Staging *s, const Joint *after, size_t latent, Balance *balance) {
+    Graph *graph = s->graph;
+    Term from, to, old_scale, new_scale;
+    get_location_and_scale(s->before, latent, &from, &old_scale);
+    get_location_and_scale(after, latent, &to, &new_scale);
+    const Term growth = term_divide(graph, new_scale, old_scale);
+    increase(graph, &balance->sums[FORWARD], APPLY(graph, OP_LOG, growth));
+    const Term offset = term_subtract(graph, freed(s->before, latent).number, from);
+    return with_bounds(after, latent, "_confined", number_value(APPLY(graph, OP_FMA, growth, offset, to)));
+}
+
 static Value step_count(const Staging *s, const Joint *after, size_t number, Balance *balance) {
     const Latent *latent = &s->posterior->latents.list.items[number];
     Value arguments[5] = {after->laws[number], [3] = number_value(after->values[latent->first]),
-                          number_value(scale_of(s, latent->first))};
+                          number_value(graph_input(s->graph, s->posterior->scales + latent->first))};
     get_bounds(after, number, arguments + 1);
     const Value *results =
         call_library(s->tracer, "_count_step", arguments, 5, latent->place).array->items;
@@ -137,7 +149,7 @@ static void propose(Joint *after, size_t number) {
         return;
     const MoveKind kind = s->stage->moves.items[s->move_of[number] - 1].kind;
     Balance *balance = &s->balances[s->move_of[number] - 1];
-    const Value value = kind == MOVE_WALK    ? walk(s, after, number)
+    const Value value = s->carried[number] ? carry(s, after, number, balance) : kind == MOVE_WALK    ? walk(s, after, number)
                         : kind == MOVE_COUNT ? step_count(s, after, number, balance)
                                              : latent_value(after, number, s->changes);
     set_latent(after, number, value, after->values);
@@ -202,7 +214,7 @@ static Term weigh_whole(Staging *s) {
 
 static Term adapted_scale(const Staging *s, const Move *move, size_t i, Term factor) {
     Graph *graph = s->graph;
-    const Term scale = scale_of(s, move->coordinates.items[i]);
+    const Term scale = scale_of(s, move, move->coordinates.items[i]);
     const Term adapted =
         term_where(graph, is_moving(graph, move, i), term_multiply(graph, scale, factor), scale);
     if (move->kind != MOVE_COUNT)
@@ -224,7 +236,7 @@ static void adapt_scales(const Staging *s, const Move *move, Term adapts, Term a
     const Term factor =
         APPLY(graph, OP_EXP, term_multiply(graph, gain, term_subtract(graph, accepted, rate)));
     for (size_t i = 0; i < count; i++)
-        write_row(graph, &s->stage->routine, s->posterior->scales + move->coordinates.items[i],
+        write_row(graph, &s->stage->routine, move->scales + move->coordinates.items[i],
                   adapted_scale(s, move, i, factor));
 }
 
@@ -233,6 +245,14 @@ static Term is_mismatch(Graph *graph, const Balance *balance, Term ratio, Term v
                                constant(RELATIVE_TOLERANCE), constant(TOLERANCE));
     const Term small = APPLY(graph, OP_LESS, APPLY(graph, OP_ABS, ratio), allowed);
     return term_not(graph, term_holds(graph, APPLY(graph, OP_AND, valid, small)));
+}
+
+static void take(const Staging *s, const Numbers *latents, Term accepted) {
+    for (size_t i = 0; i < latents->count; i++) {
+        const Latent *latent = &s->posterior->latents.list.items[latents->items[i]];
+        for (size_t k = latent->first; k < latent->first + latent->size; k++)
+            replace_row(s->graph, &s->stage->routine, s->posterior->values + k, accepted, s->after->values[k]);
+    }
 }
 
 // Gives 1 where it is accepted.
@@ -245,12 +265,8 @@ static Term judge(const Staging *s, size_t m, Term counts[STAGE_COUNTS]) {
     const Term sound = APPLY(graph, OP_AND, valid, term_is_finite(graph, ratio));
     const Term accepted = term_holds(
         graph, APPLY(graph, OP_AND, sound, APPLY(graph, OP_LESS, log_uniform(graph, m), ratio)));
-    for (size_t i = 0; i < move->latents.count; i++) {
-        const Latent *latent = &s->posterior->latents.list.items[move->latents.items[i]];
-        for (size_t k = latent->first; k < latent->first + latent->size; k++)
-            replace_row(graph, &s->stage->routine, s->posterior->values + k, accepted,
-                        s->after->values[k]);
-    }
+    take(s, &move->latents, accepted);
+    take(s, &move->carried, accepted);
     adapt_scales(s, move, balance->adapts, accepted);
     increase(graph, &counts[COUNT_TRIED], constant(1));
     increase(graph, &counts[COUNT_ACCEPTED], accepted);
@@ -268,6 +284,10 @@ static void trace_both_sides(Staging *s) {
         s->balances[m].adapts = constant(1);
         for (size_t i = 0; i < move->latents.count; i++)
             s->move_of[move->latents.items[i]] = m + 1;
+        for (size_t i = 0; i < move->carried.count; i++) {
+            s->move_of[move->carried.items[i]] = m + 1;
+            s->carried[move->carried.items[i]] = true;
+        }
         if (move->kind == MOVE_WALK)
             draw_steps(s, move);
     }
@@ -288,6 +308,7 @@ void build_stage(Posterior *posterior, Stage *stage) {
                  .stage = stage,
                  .tracer = tracer,
                  .graph = graph,
+                 .carried = NEW(arena, bool, posterior->latents.list.count),
                  .move_of = NEW(arena, size_t, posterior->latents.list.count),
                  .changes = NEW(arena, Term, posterior->latents.size),
                  .balances = NEW(arena, Balance, stage->moves.count)};

@@ -92,7 +92,7 @@ void build_survey(Posterior *posterior) {
         const Stage *stage = &posterior->stages.items[s];
         for (const Move *move = stage->moves.items; move < stage->moves.items + stage->moves.count;
              move++) {
-            if (move->kind == MOVE_WALK)
+            if (move->kind == MOVE_WALK && !move->carried.count)
                 merit = term_add(graph, merit, log_volume(joint, move));
             for (size_t i = 0; move->matrix && i < move->latents.count; i++)
                 set_latent(joint, move->latents.items[i], freed(joint, move->latents.items[i]),

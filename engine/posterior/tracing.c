@@ -113,3 +113,8 @@ Term law_field(Value law, const char *name, double otherwise) {
     const Value value = frame_find(law.law, name);
     return value.kind == VALUE_NUMBER ? value.number : constant(otherwise);
 }
+
+bool is_library_law(Value law, const char *name) {
+    const Definition *definition = law.law->definition;
+    return definition->place.source->library && strcmp(definition->name, name) == 0;
+}

@@ -44,3 +44,4 @@ Value sample_plainly(Tracer *tracer, Value law, Place place);
 Term log_density(Tracer *tracer, Value law, Value x, Place place);
 bool is_vector_law(Tracer *tracer, Value law, Place place);
 Term law_field(Value law, const char *name, double otherwise);
+bool is_library_law(Value law, const char *name);

@@ -20,8 +20,9 @@ enum { CHAINS_PER_COORDINATE = 10 };                 // that tell a covariance w
 static const double BEST_STEP = 2.38, SWEEP_STEP = 4;
 // Steps that stay under this share of the best show that the chains' spread is not the local one.
 static const double CRAMPED = 0.3;
-// A straggler's merit is so far below the median, and so many times the upper quartile's lead.
-static const double HOPELESS = 30, HOPELESS_LEADS = 10;
+// A straggler's merit is below the median by so much, and by so many times the upper quartile's lead.
+// The merit of a mode is the less sure the more unknowns there are.
+static const double LEAST_GAP = 10, GAP_PER_UNKNOWN = 2, GREATEST_GAP = 40, LEADS = 6;
 
 typedef struct {
     const Chains *chains;
@@ -56,19 +57,22 @@ static void for_each_move(const Lesson *lesson, void (*act)(const Lesson *, cons
             act(lesson, &posterior->stages.items[s].moves.items[m]);
 }
 
-static void set_identity(const Lesson *lesson, const Move *move) {
+static double *scales_of(const Lesson *lesson, const Move *move, size_t i) {
+    return chains_row(lesson->chains, move->scales + move->coordinates.items[i]);
+}
+
+static void begin_move(const Lesson *lesson, const Move *move) {
+    const Chains *chains = lesson->chains;
     const size_t n = move->coordinates.count;
-    for (size_t i = 0; move->matrix && i < n; i++)
-        lesson->chains->settings[move->matrix + i * n + i] = 1;
+    for (size_t i = 0; i < n; i++) {
+        memmove(scales_of(lesson, move, i), chains_row(chains, chains->posterior->scales + move->coordinates.items[i]), chains->lanes * sizeof(double));
+        if (move->matrix)
+            chains->settings[move->matrix + i * n + i] = 1;
+    }
 }
 
 void begin_warmup(const Chains *chains) {
-    for_each_move(&(Lesson){.chains = chains}, set_identity);
-}
-
-static double *scales_of(const Lesson *lesson, const Move *move, size_t i) {
-    return chains_row(lesson->chains,
-                      lesson->chains->posterior->scales + move->coordinates.items[i]);
+    for_each_move(&(Lesson){.chains = chains}, begin_move);
 }
 
 static double quantile_of(const Lesson *lesson, const double *row, double level) {
@@ -86,8 +90,9 @@ static void fill(const Lesson *lesson, double *row, double value) {
 static void find_sound_chains(Lesson *lesson) {
     const double *merits = chains_row(lesson->chains, ROW_MERIT);
     const double median = quantile_of(lesson, merits, 0.5);
-    const double least =
-        median - HOPELESS - HOPELESS_LEADS * (quantile_of(lesson, merits, 0.75) - median);
+    const double unknowns = (double)lesson->chains->posterior->latents.size;
+    const double gap = fmin(LEAST_GAP + GAP_PER_UNKNOWN * unknowns, GREATEST_GAP);
+    const double least = median - gap - LEADS * (quantile_of(lesson, merits, 0.75) - median);
     for (size_t lane = 0; lane < lesson->chains->lanes; lane++)
         if (merits[lane] >= least || !isfinite(least))
             lesson->sound.items[lesson->sound.count++] = lane;
