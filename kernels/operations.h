@@ -42,6 +42,7 @@
     ROW(ERF, erf, 1)                                                                               \
     ROW(ERFC, erfc, 1)                                                                             \
     ROW(LGAMMA, lgamma, 1)                                                                         \
+    ROW(LOG_LOGISTIC, log_logistic, 3)     /* of fma(a, b, c), within 1e-9 */                      \
     ROW(INVERSE_NORMAL, inverse_normal, 1) /* odd about 1/2 wherever 1 - a is exact */             \
     /* Fused pairs save a trip through memory, and keep the bits of their parts. */                \
     ROW(MULTIPLY_ADD, multiply_add, 3)           /* (a b) + c */                                   \
@@ -56,6 +57,7 @@
     ROW(LOG_DIVIDE, log_divide, 2)               /* log(a / b) */                                  \
     ROW(EXP_ADD, exp_add, 2)                     /* exp(a + b) */                                  \
     ROW(EXP_FMA, exp_fma, 3)                     /* exp(fma(a, b, c)) */                           \
+    ROW(LOG_LOGISTIC_ADD, log_logistic_add, 4)   /* log_logistic(a, b, c) + d */                   \
     ROW(WHERE_LESS, where_less, 4)               /* where(a < b, c, d) */                          \
     ROW(WHERE_LESS_EQUAL, where_less_equal, 4)   /* where(a <= b, c, d) */
 

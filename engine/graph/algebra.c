@@ -1,5 +1,7 @@
 #include "engine/graph/algebra.h"
 
+#include "engine/graph/rough.h"
+
 static bool is(Term term, double value) {
     return term_value(term) == value;
 }
@@ -235,7 +237,8 @@ Term graph_apply(Graph *graph, Operation operation, const Term *operands) {
     }
     if (all_constant)
         return constant(operation_apply(operation, values));
-    if (simplify(graph, operation, operands, &result))
+    if ((graph->rough && rough_formula(graph, operation, operands, &result)) ||
+        simplify(graph, operation, operands, &result))
         return result;
     return all_known ? apply_to_known(graph, node, values) : graph_intern(graph, node);
 }

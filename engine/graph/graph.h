@@ -174,6 +174,7 @@ typedef struct {
     size_t output_count;
     size_t work;         // operations asked for and not folded, whether new or not
     Place place;         // to blame if the graph grows too large
+    bool rough;          // what is built now may take the formulas of rough.h
     bool optional;       // what is built now has no effects, and runs only if its values are used
     uint32_t stage;      // the latest of any node
     unsigned negligible; // above 0 while the steps that are built are so

@@ -7,9 +7,10 @@
 
 enum {
     FEW_COORDINATES = 16,
-    FEWEST_SEPARATE = 4, // walks that are worth a stage
-    MOST_SEPARATE = 64,  // stages that they are tried in
-    MOST_STAGES = 1024,  // of counts, or of one law of the user's
+    FEWEST_SEPARATE = 4,       // walks that are worth a stage
+    MOST_SEPARATE = 64,        // stages that they are tried in
+    MOST_STAGES = 1024,        // of counts, or of one law of the user's
+    MOST_WRITTEN_OUT = 300000, // operations on data
     NAMES_IN_LABEL = 3
 };
 
@@ -69,7 +70,8 @@ static void find_summands(Blocking *blocking) {
     for (size_t s = 0; s < all.count; s++) {
         const Numbers inputs = inputs_of(&ancestry, all.items[s].term);
         for (size_t k = 0; inputs.count > 1 && k < inputs.count; k++) {
-            Numbers *list = &blocking->summands[latents->of_number[inputs.items[k] - posterior->values]];
+            Numbers *list =
+                &blocking->summands[latents->of_number[inputs.items[k] - posterior->values]];
             PUSH(arena, *list, s);
         }
     }
@@ -154,13 +156,17 @@ static const char *label_of(const Posterior *posterior, const Stage *stage) {
     for (size_t i = 1; i < names.list.count && i <= NAMES_IN_LABEL; i++)
         label = arena_format(posterior->arena, "%s,%s", label,
                              i < NAMES_IN_LABEL ? names.list.items[i] : "...");
-    return stage->moves.items->carried.count ? arena_format(posterior->arena, "%s with %s", label, latent_at(posterior, stage->moves.items->carried.items[0])->name) : label;
+    return stage->moves.items->carried.count
+               ? arena_format(posterior->arena, "%s with %s", label,
+                              latent_at(posterior, stage->moves.items->carried.items[0])->name)
+               : label;
 }
 
 static void add_stage(Posterior *posterior, Stage stage) {
     for (Move *move = stage.moves.items; move < stage.moves.items + stage.moves.count; move++) {
         const size_t count = move->coordinates.count;
-        move->scales = move->carried.count ? take_rows(posterior, posterior->latents.size) : posterior->scales;
+        move->scales =
+            move->carried.count ? take_rows(posterior, posterior->latents.size) : posterior->scales;
         if (count > stage.width)
             stage.width = count;
         if (count > 1 && count <= LARGEST_WALK) {
@@ -225,8 +231,9 @@ static void plan_together(Posterior *posterior, const Units *units) {
 static void plan_walks(Blocking *blocking, bool hierarchical) {
     Posterior *posterior = blocking->posterior;
     const Units units = units_of(posterior, MOVE_WALK, NOT_FOUND);
-    const size_t colours =
-        hierarchical || count_coordinates(&units) > FEW_COORDINATES ? colour(blocking, &units, MOST_SEPARATE) : 0;
+    const size_t colours = hierarchical || count_coordinates(&units) > FEW_COORDINATES
+                               ? colour(blocking, &units, MOST_SEPARATE)
+                               : 0;
     bool separate[MOST_SEPARATE + 1] = {0};
     for (size_t c = 0; c < colours; c++) {
         const Stage stage = stage_of_colour(posterior, &units, c);
@@ -250,15 +257,56 @@ static void plan_hierarchy(Posterior *posterior, const Move *found) {
     add_stage(posterior, stage);
 }
 
-void plan_stages(Posterior *posterior) {
+static Blocking begin_blocking(Posterior *posterior) {
+    return (Blocking){posterior,
+                      .joint = trace_joint(posterior, chain_tracer(posterior), NULL, NULL)};
+}
+
+static void divide(Blocking *blocking) {
+    Posterior *posterior = blocking->posterior;
     const PosteriorRequest *request = posterior->plan->job->request;
-    Tracer *tracer = lenient_tracer(posterior->arena, posterior->plan->job, posterior->plan->model);
-    Blocking blocking = {posterior, .joint = trace_joint(posterior, tracer, NULL, NULL)};
     for (size_t own = 0; own < request->own.count; own++)
-        plan_separately(&blocking, MOVE_OWN, own);
-    plan_separately(&blocking, MOVE_COUNT, NOT_FOUND);
-    const Move hierarchy = find_hierarchy(blocking.joint);
-    plan_walks(&blocking, hierarchy.latents.count > 0);
+        plan_separately(blocking, MOVE_OWN, own);
+    plan_separately(blocking, MOVE_COUNT, NOT_FOUND);
+    const Move hierarchy = find_hierarchy(blocking->joint);
+    plan_walks(blocking, hierarchy.latents.count > 0);
     if (hierarchy.latents.count)
         plan_hierarchy(posterior, &hierarchy);
+}
+
+// The operations that loops over rows would add, if they were written out.
+static double size_of_loops(const Graph *graph) {
+    double size = 0;
+    for (NodeId id = 0; id < graph->node_count; id++) {
+        const Node *node = graph_node(graph, id);
+        double copies = 1;
+        for (const Loop *loop = node->loop; loop->kind == LOOP_OVER_ROWS; loop = loop->parent)
+            copies *= (double)loop->count;
+        size += node->kind == NODE_OPERATION ? copies - 1 : 0;
+    }
+    return size;
+}
+
+// A loop over rows is one summand, which ties together all the latents that its rows use.
+static bool gains_from_written_data(Posterior *posterior, const Blocking *looped) {
+    const double size = size_of_loops(looped->joint->tracing.tracer->graph);
+    if (size == 0 || size > MOST_WRITTEN_OUT || posterior->latents.list.count < FEWEST_SEPARATE)
+        return false;
+    Posterior trial = *posterior;
+    trial.writes_data_out = true;
+    Blocking written = begin_blocking(&trial);
+    divide(&written);
+    for (size_t i = 0; i < trial.stages.count; i++)
+        if (trial.stages.items[i].moves.count >= FEWEST_SEPARATE)
+            return true;
+    return false;
+}
+
+void plan_stages(Posterior *posterior) {
+    Blocking blocking = begin_blocking(posterior);
+    if (gains_from_written_data(posterior, &blocking)) {
+        posterior->writes_data_out = true;
+        blocking = begin_blocking(posterior);
+    }
+    divide(&blocking);
 }

@@ -68,7 +68,7 @@ static Tracing *trace_forward(Posterior *posterior) {
     Forward *forward = NEW(arena, Forward, 1);
     Tracing *tracing = &forward->tracing;
     *tracing = (Tracing){.rules = {.call = make_call, .law = forward_law, .uniform = plain_uniform},
-                         .tracer = lenient_tracer(arena, job, posterior->plan->model)};
+                         .tracer = chain_tracer(posterior)};
     forward->own = read_own_laws(arena, request, &forward->names);
     trace_model(tracing, job, NULL);
     for (size_t i = 0; i < forward->names.count; i++)

@@ -49,7 +49,7 @@ static Form form_of(Tracer *tracer, Value law, Value drawn) {
     if (drawn.kind != VALUE_NUMBER)
         return certain && is_library_law(law, "mvnormal")    ? FORM_VECTOR
                : certain && is_library_law(law, "dirichlet") ? FORM_SHARES
-                                                        : FORM_INNER;
+                                                             : FORM_INNER;
     if (certain && has_density(law))
         return term_value(law_field(law, "discrete", 0)) != 0 ? FORM_COUNT : FORM_REAL;
     return member_find(law.law->definition, "invert") ? FORM_SCORE : FORM_INNER;

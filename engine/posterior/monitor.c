@@ -166,8 +166,7 @@ void finish_monitor(Posterior *posterior, Graph *graph, const Term *late_faults)
 }
 
 void build_monitor(Posterior *posterior) {
-    const Plan *plan = posterior->plan;
-    Tracer *tracer = lenient_tracer(posterior->arena, plan->job, plan->model);
+    Tracer *tracer = chain_tracer(posterior);
     Graph *graph = tracer->graph;
     Joint *joint = trace_joint(posterior, tracer, NULL, NULL);
     watch_what_is_sought(posterior, &joint->tracing, joint->values);

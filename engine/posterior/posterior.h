@@ -41,8 +41,8 @@ typedef struct {
     Numbers latents;
     Numbers coordinates; // those of their numbers that have a step size
     size_t matrix;       // the first setting of its Cholesky factor, row by row, if it has several
-    size_t scales; // the row of the step size for number 0
-    Numbers carried; // latents that keep their standardised values while it moves their laws
+    size_t scales;       // the row of the step size for number 0
+    Numbers carried;     // latents that keep their standardised values while it moves their laws
 } Move;
 
 // Rows of a stage, which count its proposals since the warm-up.
@@ -92,6 +92,7 @@ typedef struct {
     size_t chains, segments; // each chain's draws are summed in an even number of segments
     uint64_t warmup, draws, candidates;
     bool random_scan;
+    bool writes_data_out; // so that each row is a summand of its own
     Thinning kept[KINDS_KEPT];
 
     Latents latents;
@@ -108,6 +109,7 @@ typedef struct {
 } Posterior;
 
 // routine.c
+Tracer *chain_tracer(const Posterior *posterior);
 size_t take_rows(Posterior *posterior, size_t count);
 void write_row(Graph *graph, Routine *routine, size_t row, Term value);
 void replace_row(Graph *graph, Routine *routine, size_t row, Term condition, Term value);

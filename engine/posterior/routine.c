@@ -2,6 +2,14 @@
 #include "engine/posterior/posterior.h"
 #include "engine/tile/program.h"
 
+Tracer *chain_tracer(const Posterior *posterior) {
+    Tracer *tracer = lenient_tracer(posterior->arena, posterior->plan->job, posterior->plan->model);
+    tracer->rough = true;
+    if (posterior->writes_data_out)
+        tracer->most_written = SIZE_MAX;
+    return tracer;
+}
+
 size_t take_rows(Posterior *posterior, size_t count) {
     posterior->row_count += count;
     return posterior->row_count - count;

@@ -60,7 +60,8 @@ static void draw_steps(Staging *s, const Move *move) {
         for (size_t j = 0; move->matrix && j <= i; j++)
             step = APPLY(graph, OP_FMA, graph_setting(graph, move->matrix + i * count + j),
                          normals[j], step);
-        const Term scale = term_multiply(graph, scale_of(s, move, coordinate), is_moving(graph, move, i));
+        const Term scale =
+            term_multiply(graph, scale_of(s, move, coordinate), is_moving(graph, move, i));
         s->changes[coordinate] = term_multiply(graph, scale, step);
     }
 }
@@ -128,13 +129,15 @@ static Value carry(const Staging *s, const Joint *after, size_t latent, Balance 
     const Term growth = term_divide(graph, new_scale, old_scale);
     increase(graph, &balance->sums[FORWARD], APPLY(graph, OP_LOG, growth));
     const Term offset = term_subtract(graph, freed(s->before, latent).number, from);
-    return with_bounds(after, latent, "_confined", number_value(APPLY(graph, OP_FMA, growth, offset, to)));
+    return with_bounds(after, latent, "_confined",
+                       number_value(APPLY(graph, OP_FMA, growth, offset, to)));
 }
 
 static Value step_count(const Staging *s, const Joint *after, size_t number, Balance *balance) {
     const Latent *latent = &s->posterior->latents.list.items[number];
-    Value arguments[5] = {after->laws[number], [3] = number_value(after->values[latent->first]),
-                          number_value(graph_input(s->graph, s->posterior->scales + latent->first))};
+    Value arguments[5] = {
+        after->laws[number], [3] = number_value(after->values[latent->first]),
+        number_value(graph_input(s->graph, s->posterior->scales + latent->first))};
     get_bounds(after, number, arguments + 1);
     const Value *results =
         call_library(s->tracer, "_count_step", arguments, 5, latent->place).array->items;
@@ -149,7 +152,8 @@ static void propose(Joint *after, size_t number) {
         return;
     const MoveKind kind = s->stage->moves.items[s->move_of[number] - 1].kind;
     Balance *balance = &s->balances[s->move_of[number] - 1];
-    const Value value = s->carried[number] ? carry(s, after, number, balance) : kind == MOVE_WALK    ? walk(s, after, number)
+    const Value value = s->carried[number]   ? carry(s, after, number, balance)
+                        : kind == MOVE_WALK  ? walk(s, after, number)
                         : kind == MOVE_COUNT ? step_count(s, after, number, balance)
                                              : latent_value(after, number, s->changes);
     set_latent(after, number, value, after->values);
@@ -251,7 +255,8 @@ static void take(const Staging *s, const Numbers *latents, Term accepted) {
     for (size_t i = 0; i < latents->count; i++) {
         const Latent *latent = &s->posterior->latents.list.items[latents->items[i]];
         for (size_t k = latent->first; k < latent->first + latent->size; k++)
-            replace_row(s->graph, &s->stage->routine, s->posterior->values + k, accepted, s->after->values[k]);
+            replace_row(s->graph, &s->stage->routine, s->posterior->values + k, accepted,
+                        s->after->values[k]);
     }
 }
 
@@ -302,7 +307,7 @@ static void trace_both_sides(Staging *s) {
 
 void build_stage(Posterior *posterior, Stage *stage) {
     Arena *arena = posterior->arena;
-    Tracer *tracer = lenient_tracer(arena, posterior->plan->job, posterior->plan->model);
+    Tracer *tracer = chain_tracer(posterior);
     Graph *graph = tracer->graph;
     Staging s = {.posterior = posterior,
                  .stage = stage,

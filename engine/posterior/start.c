@@ -39,9 +39,8 @@ static void choose_start(Joint *joint, size_t number) {
 }
 
 void build_start(Posterior *posterior) {
-    const Plan *plan = posterior->plan;
     const Latents *latents = &posterior->latents;
-    Tracer *tracer = lenient_tracer(posterior->arena, plan->job, plan->model);
+    Tracer *tracer = chain_tracer(posterior);
     Graph *graph = tracer->graph;
     Starting starting = {
         NEW(posterior->arena, Term, latents->size),
@@ -82,8 +81,7 @@ static Term log_volume(const Joint *joint, const Move *move) {
 }
 
 void build_survey(Posterior *posterior) {
-    const Plan *plan = posterior->plan;
-    Tracer *tracer = lenient_tracer(posterior->arena, plan->job, plan->model);
+    Tracer *tracer = chain_tracer(posterior);
     Graph *graph = tracer->graph;
     const Joint *joint = trace_joint(posterior, tracer, NULL, NULL);
     Term *frees = NEW(posterior->arena, Term, posterior->latents.size);

@@ -36,11 +36,8 @@ Term *add_up_by_statement(Graph *graph, const Summands *summands, size_t stateme
     return sums;
 }
 
-// Every operation passes a NaN on, but a table gives its first entry for one.
 Term term_holds(Graph *graph, Term test) {
-    static const double TRUTHS[] = {0, 1};
-    static const Table TABLE = {COUNT_OF(TRUTHS), TRUTHS};
-    return graph_look_up(graph, &TABLE, term_add(graph, test, constant(1)));
+    return term_where(graph, APPLY(graph, OP_IS_NAN, test), constant(0), test);
 }
 
 Term term_is_finite(Graph *graph, Term x) {

@@ -101,7 +101,10 @@ Value sample_plainly(Tracer *tracer, Value law, Place place) {
 }
 
 Term log_density(Tracer *tracer, Value law, Value x, Place place) {
-    return number_of(tracer, call_on_law(tracer, "logpdf", (Value[]){law, x}, 2, place), place);
+    tracer->graph->rough = tracer->rough;
+    const Value density = call_on_law(tracer, "logpdf", (Value[]){law, x}, 2, place);
+    tracer->graph->rough = false;
+    return number_of(tracer, density, place);
 }
 
 bool is_vector_law(Tracer *tracer, Value law, Place place) {

@@ -20,8 +20,8 @@ enum { CHAINS_PER_COORDINATE = 10 };                 // that tell a covariance w
 static const double BEST_STEP = 2.38, SWEEP_STEP = 4;
 // Steps that stay under this share of the best show that the chains' spread is not the local one.
 static const double CRAMPED = 0.3;
-// A straggler's merit is below the median by so much, and by so many times the upper quartile's lead.
-// The merit of a mode is the less sure the more unknowns there are.
+// A straggler's merit is below the median by so much, and by so many times the upper quartile's
+// lead. The merit of a mode is the less sure the more unknowns there are.
 static const double LEAST_GAP = 10, GAP_PER_UNKNOWN = 2, GREATEST_GAP = 40, LEADS = 6;
 
 typedef struct {
@@ -65,7 +65,9 @@ static void begin_move(const Lesson *lesson, const Move *move) {
     const Chains *chains = lesson->chains;
     const size_t n = move->coordinates.count;
     for (size_t i = 0; i < n; i++) {
-        memmove(scales_of(lesson, move, i), chains_row(chains, chains->posterior->scales + move->coordinates.items[i]), chains->lanes * sizeof(double));
+        memmove(scales_of(lesson, move, i),
+                chains_row(chains, chains->posterior->scales + move->coordinates.items[i]),
+                chains->lanes * sizeof(double));
         if (move->matrix)
             chains->settings[move->matrix + i * n + i] = 1;
     }

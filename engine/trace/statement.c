@@ -118,6 +118,7 @@ static void weigh(Tracer *tracer, Value logs, const Statement *statement) {
 
 static void run_observe(Tracer *tracer, const Statement *statement) {
     Value arguments[2];
+    tracer->graph->rough = tracer->rough;
     arguments[0] = evaluate(tracer, statement->value);
     arguments[1] = evaluate(tracer, statement->targets.items[0]);
     if (!is_laws(arguments[0]))
@@ -126,6 +127,7 @@ static void run_observe(Tracer *tracer, const Statement *statement) {
     tracer->observes = true;
     const char *member = tracer->informs ? "_scoring_logpdf" : "logpdf";
     weigh(tracer, call_on_law(tracer, member, arguments, 2, statement->value->place), statement);
+    tracer->graph->rough = false;
 }
 
 static void run_statement(Tracer *tracer, const Statement *statement) {

@@ -78,6 +78,7 @@ struct Tracer {
     uint64_t max_turns;
     bool unrolls_all;   // the loops whose turns are known, however many
     bool recording;     // for a replay
+    bool rough;         // `observe` may use the faster densities of engine/graph/rough.h
     bool unrolls;       // every `for` of known length, whatever it costs
     bool lenient;       // a check that fails at run time only takes TALLY_OF_FAULTS from 0
     Tracking *tracking; // NULL in a plain trace

@@ -8,6 +8,7 @@
 #include "kernels/math/inverse_normal.h"
 #include "kernels/math/lgamma.h"
 #include "kernels/math/log.h"
+#include "kernels/math/logistic.h"
 #include "kernels/math/pow.h"
 
 typedef struct {

@@ -74,6 +74,12 @@ def half_octaves(name: str, function: Function, first_octave: int,
     return rows
 
 
+def quarter_octaves(name: str, function: Function, terms: int) -> list[list[float]]:
+    """Polynomials in x itself, from 2 to 32."""
+    ends = [mp.ldexp(1 + mp.mpf(piece % 4) / 4, 1 + piece // 4) for piece in range(PIECES + 1)]
+    return [fit(name, function, low, high, terms) for low, high in zip(ends, ends[1:])]
+
+
 def braces(values: Sequence[float]) -> str:
     return "{" + ", ".join(repr(value) for value in values) + "}"
 
@@ -116,6 +122,8 @@ def main() -> None:
                 half_octaves("ERFC_TABLE", lambda y: mp.exp((y - 1) ** 2) * mp.erfc(y - 1), 0, 16))
     print_table("LGAMMA_TABLE", "lgamma x / ((x - 1) (x - 2)) by half octaves of x, from 2^-4",
                 half_octaves("LGAMMA_TABLE", lambda x: mp.loggamma(x) / (x - 1) / (x - 2), -4, 16))
+    print_table("LOGISTIC_TABLE", "log(1 + exp(2 - x)) by quarter octaves of x, from 2",
+                quarter_octaves("LOGISTIC_TABLE", lambda x: mp.log1p(mp.exp(2 - x)), 8))
 
 
 if __name__ == "__main__":

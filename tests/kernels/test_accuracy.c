@@ -124,6 +124,17 @@ static void inverse_normal_is_relatively_accurate(void **state) {
     assert_true(worst < 1e-14);
 }
 
+static void log_logistic_is_absolutely_accurate(void **state) {
+    (void)state;
+    for (int step = -4000; step <= 4000; step++) {
+        const double z = step * 0.01;
+        const double got = operation_apply(OP_LOG_LOGISTIC, (const double[]){z, 1, 0});
+        assert_true(fabs(got + log1p(exp(-z))) < 1e-9);
+    }
+    assert_true(operation_apply(OP_LOG_LOGISTIC, (const double[]){1, 1, -INFINITY}) == -INFINITY);
+    assert_true(isnan(operation_apply(OP_LOG_LOGISTIC, (const double[]){NAN, 1, 0})));
+}
+
 static void edges_are_exact(void **state) {
     (void)state;
     assert_true(scalar_exp(0) == 1 && scalar_exp(-INFINITY) == 0 && scalar_exp(-1e300) == 0);
@@ -143,6 +154,7 @@ int main(void) {
         cmocka_unit_test(functions_are_within_their_ulps),
         cmocka_unit_test(pow_is_within_one_ulp),
         cmocka_unit_test(inverse_normal_is_relatively_accurate),
+        cmocka_unit_test(log_logistic_is_absolutely_accurate),
         cmocka_unit_test(edges_are_exact),
     };
     const int failures = cmocka_run_group_tests(tests, NULL, NULL);

@@ -108,6 +108,7 @@ static void arithmetic_is_as_the_table_says(void **state) {
             {OP_LOG_DIVIDE, operation_apply(OP_LOG, &(double){a / b})},
             {OP_EXP_ADD, operation_apply(OP_EXP, &(double){a + b})},
             {OP_EXP_FMA, operation_apply(OP_EXP, &(double){fma(a, b, c)})},
+            {OP_LOG_LOGISTIC_ADD, operation_apply(OP_LOG_LOGISTIC, x.x) + x.x[3]},
             {OP_WHERE_LESS, nan + (a < b ? c : x.x[3])},
             {OP_WHERE_LESS_EQUAL, nan + (a <= b ? c : x.x[3])},
         };
