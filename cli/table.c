@@ -80,6 +80,16 @@ static void widen(Widths *widths, const Row *row, Cells cells) {
             widths->fields[field] = strlen(cells[field]);
 }
 
+// Of a very long array, moves past all but the ends. Gives how many rows follow this one unseen.
+static size_t skip_middle(const Result *result, Row *row) {
+    enum { MOST_ROWS = 1000, END_ROWS = 10 };
+    const size_t count = shape_count(&result->estimates.items[row->next_estimate].shape);
+    if (count <= MOST_ROWS || row->next_element != END_ROWS)
+        return 0;
+    row->next_element = count - END_ROWS;
+    return row->next_element - END_ROWS;
+}
+
 static Widths measure(const Result *result) {
     Widths widths = {0};
     Cells cells;
@@ -88,6 +98,7 @@ static Widths measure(const Result *result) {
     for (Row row = {0}; next_row(result, &row);) {
         format_cells(&row, cells);
         widen(&widths, &row, cells);
+        skip_middle(result, &row);
     }
     for (Field field = 0; field < FIELD_COUNT; field++)
         if (!field_is_used(result, field))
@@ -138,6 +149,9 @@ void print_table(FILE *stream, const Result *result) {
     for (Row row = {0}; next_row(result, &row);) {
         format_cells(&row, cells);
         print_row(stream, &widths, &row, cells);
+        const size_t skipped = skip_middle(result, &row);
+        if (skipped)
+            (void)fprintf(stream, "(%zu more: see --json, or show --csv)\n", skipped);
     }
     print_footer(stream, result);
 }

@@ -147,15 +147,32 @@ class RandomModel:
 class RandomModels(ExactTest):
     SEEDS = range(40)
 
+    def assert_agree(self, text):
+        plain = {key: value for key, value in json.loads(text).items() if key != "filter"}
+        wanted = run_job(json.dumps({**plain, "replications": 2}), "--threads", "1").estimates
+        found = run_job(text, "--threads", "1").estimates
+        for name in wanted:
+            np.testing.assert_allclose(found[name]["value"], wanted[name]["value"],
+                                       rtol=1e-9, atol=1e-9)
+
     def test_they_agree_with_replications(self):
         for seed in self.SEEDS:
             y = np.random.default_rng(seed).random(600)
             text = job(RandomModel(seed).text(), [*"abcd", "m"], {"y": y},
                        {"particles": 3, "filters": 1, "method": ["bootstrap", "rejection"][seed % 2]})
-            plain = {key: value for key, value in json.loads(text).items() if key != "filter"}
-            wanted = run_job(json.dumps({**plain, "replications": 2}), "--threads", "1").estimates
             with self.subTest(seed):
-                found = run_job(text, "--threads", "1").estimates
-                for name in wanted:
-                    np.testing.assert_allclose(found[name]["value"], wanted[name]["value"],
-                                               rtol=1e-9, atol=1e-9)
+                self.assert_agree(text)
+
+    def test_long_paths_agree_too(self):
+        """The first two keep a few elements of X; the last has to be written out."""
+        for start, step, end in (
+                ("X = zeros(n); X[1] = 0.3; X[2] ~ normal(1, 0)",
+                 "X[t] ~ normal(sin(X[t - 1] + t) + X[t - 2] / 3, 0); x = X[t]", "X[n] * X[n - 4] + X[2]"),
+                ("for t in 1:n { X[t] = [0.1, 0.2] }",
+                 "X[t][2] ~ normal(sin(X[t - 1][1] + t), 0); X[t][1] = X[t][2] - X[t - 2][2] / 2;"
+                 "x = X[t][1]", "sum(X[n - 1])"),
+                ("X = zeros(n)", "X[t] ~ normal(sin(X[max(t - 2, 9)] + t), 0); x = X[t]", "X[500]")):
+            model = (f"n = 14000; {start}\nfor t in 3:n {{ {step}; observe 0.5 ~ normal(x, 1) }}\n"
+                     f"end = {end}")
+            with self.subTest(step):
+                self.assert_agree(job(model, ["end"], filter={"particles": 2, "filters": 1}))
