@@ -38,9 +38,8 @@ def figures(bench: Bench) -> Iterator[Figure]:
         job = {"data": {"d": str(data)}, "params": {"b": start}}
         fit, idle = bench.scratch / "fit.yaml", bench.scratch / "idle.yaml"
         fit.write_text(json.dumps({**job, "model": model, "fit": {"over": {"b": bounds}}}))
-        idle.write_text(json.dumps({**job, "model": model + "\nx = 1", "estimate": "x"}))
-        ours, reading = bench.fastest(bench.buffon(fit, 1), [str(bench.build / "buffon"), "check",
-                                                             str(idle), "--replications", "1"])
+        idle.write_text(json.dumps({**job, "model": "x = 1", "estimate": "x"}))
+        ours, reading = bench.fastest(bench.buffon(fit, 1), bench.buffon(idle, 1))
         theirs = min((json.loads(execute([*PEER, name, str(data)]).output)
                       for _ in range(bench.repeats)), key=lambda run: run["seconds"])
         check_agreement(name, json.loads(ours.output)["estimates"]["b"], theirs)

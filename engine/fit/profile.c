@@ -124,6 +124,7 @@ void profile_intervals(Fitting *fitting) {
         .start = NEW(arena, double, n),
         .inside = NEW(arena, double, n),
         .profiles = arena_allocate(arena, 1, size)};
+    profiler.solver->pilot = NULL; // each trial starts closer than a sample would
     fit_drive(fitting->proceeding,
               &(Drive){.stopping = {.rule = STOP_ON_BUDGET, .iterations = 2 * n},
                        .step = next_end,

@@ -2,7 +2,7 @@
 
 // With more unknowns, a Hessian at each step costs more than it saves; and then so does any matrix.
 enum { MOST_FOR_NEWTON = 30, MOST_FOR_BFGS = 100, MOST_FOR_SIMPLEX = 50 };
-enum { FEWEST_REPLICATIONS = 100, MOST_SLOPES = 50000 };
+enum { FEWEST_REPLICATIONS = 100, MOST_SLOPES = 50000, MOST_ROWS_CHECKED = 100000 };
 
 static const Method *const METHODS[] = {
     [SMOOTH_BISECTION] = &BISECTION,
@@ -81,12 +81,13 @@ static void check_request(Plan *plan, const SmoothPlan *smooth, const Tracing *t
                "numbers");
 }
 
-// Most faults of the start show while the model is traced with plain numbers.
+// Most faults of the start show while the model is traced with plain numbers. On long tables that
+// is a pass over the data, and is left to the run.
 static void check_start(Plan *plan, const SmoothPlan *smooth) {
-    const Tracer *tracer =
-        trace_strictly(&plan->arena, &smooth->problem, smooth->request.common.start.items);
-    for (size_t i = 0; i < tracer->warnings.list.count; i++)
-        PUSH(&plan->arena, plan->warnings, tracer->warnings.list.items[i]);
+    for (size_t t = 0; t < plan->job->data.count; t++)
+        if (plan->job->data.items[t].row_count > MOST_ROWS_CHECKED)
+            return;
+    trace_strictly(&plan->arena, &smooth->problem, smooth->request.common.start.items);
 }
 
 static void outline(Plan *plan, const SmoothPlan *smooth, Smoothness smoothness) {
@@ -134,6 +135,8 @@ static void plan_smooth(Plan *plan) {
         request->common.iterations = smooth->method->iterations;
     if (request->common.tolerance == 0)
         request->common.tolerance = DEFAULT_TOLERANCE;
+    for (size_t i = 0; i < tracing->tracer->warnings.list.count; i++)
+        PUSH(arena, plan->warnings, tracing->tracer->warnings.list.items[i]);
     outline(plan, smooth, smoothness);
 }
 

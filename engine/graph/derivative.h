@@ -20,8 +20,8 @@ typedef struct {
 const Dependence *find_dependence(const Graph *graph, const Jacobian *jacobian);
 
 // Laid out likewise. Works forward or in reverse, whichever is cheaper; always forward through
-// arrays in memory, and through loops other than sums. The result may be differentiated again, unless it came through
-// graph_hold.
+// arrays in memory, and through loops other than sums. The result may be differentiated again,
+// unless it came through graph_hold.
 const Term *differentiate(Graph *graph, const Jacobian *jacobian);
 
 // The outputs' derivatives with respect to one parameter, from above (side 1) or below (side -1).

@@ -1,6 +1,7 @@
 #include "engine/run/evaluation.h"
 
 #include "engine/run/tasks.h"
+#include "engine/tile/program.h"
 #include "engine/tile/stages.h"
 
 #include <stdlib.h>
@@ -8,6 +9,9 @@
 // The order of a sum follows from these alone: each lane adds up its rows of a task, and then the
 // lanes and the tasks are added in turn.
 enum { CHUNK_ROWS = 256, TASK_ROWS = 64 * CHUNK_ROWS };
+
+// A sample takes one chunk in so many that it has at least this many rows, but one from each task.
+enum { SAMPLE_ROWS = 24000, LEAST_SPACING = 4 };
 
 // A program with what it needs to run, which is made when it first does.
 typedef struct {
@@ -30,6 +34,26 @@ struct Evaluation {
 
 static size_t task_count(const Stage *stage) {
     return (stage->row_count + TASK_ROWS - 1) / TASK_ROWS;
+}
+
+static size_t sample_spacing(const Stage *stage) {
+    size_t spacing = 1;
+    while (spacing < TASK_ROWS / CHUNK_ROWS && stage->row_count >= 2 * spacing * SAMPLE_ROWS)
+        spacing *= 2;
+    return spacing < LEAST_SPACING ? 1 : spacing;
+}
+
+static size_t sampled_rows(const Stage *stage, size_t spacing) {
+    const size_t rest = stage->row_count % (spacing * CHUNK_ROWS);
+    return stage->row_count / (spacing * CHUNK_ROWS) * CHUNK_ROWS +
+           (rest < CHUNK_ROWS ? rest : CHUNK_ROWS);
+}
+
+bool evaluation_is_long(const Evaluation *evaluation) {
+    for (size_t i = 0; i < evaluation->stages.stages.count; i++)
+        if (sample_spacing(&evaluation->stages.stages.items[i]) > 1)
+            return true;
+    return false;
 }
 
 Evaluation *evaluation_create(const Evaluand *evaluand, const Kernels *kernels, const Team *team) {
@@ -93,6 +117,7 @@ typedef struct {
     const Evaluation *evaluation;
     const Stage *stage;
     Runner *runners; // by thread
+    size_t spacing;  // of the chunks that are summed
 } Summing;
 
 static bool sum_rows(void *context, const Task *task) {
@@ -110,14 +135,19 @@ static bool sum_rows(void *context, const Task *task) {
                    .watch = task->watch,
                    .settings = e->handed + 1};
     for (const uint64_t end = batch.first + TASK_ROWS;
-         batch.first < end && batch.first < stage->row_count; batch.first += CHUNK_ROWS) {
+         batch.first < end && batch.first < stage->row_count;
+         batch.first += summing->spacing * CHUNK_ROWS) {
         const size_t left = stage->row_count - (size_t)batch.first;
         batch.count = left < CHUNK_ROWS ? left : CHUNK_ROWS;
+        batch.adds = left >= CHUNK_ROWS && !stage->rows->loop_depth;
+        batch.outputs = batch.adds ? lanes : runner->outputs;
         if (left < CHUNK_ROWS)
             memset(runner->outputs, 0, room * sizeof(double));
         if (machine_run(runner->machine, &batch, task->error) != batch.count)
             return false;
-        e->kernels->operation[OP_ADD](lanes, (const double *[]){lanes, runner->outputs}, 0, room);
+        if (!batch.adds)
+            e->kernels->operation[OP_ADD](lanes, (const double *[]){lanes, runner->outputs}, 0,
+                                          room);
     }
     double *sums = memset(task->result, 0, stage->sum_count * sizeof(double));
     for (size_t i = 0; i < CHUNK_ROWS; i++)
@@ -139,27 +169,41 @@ static bool run_tasks(const Evaluation *e, Summing *summing, Error *error) {
     return true;
 }
 
-static bool run_stage(const Evaluation *e, const Stage *stage, Runner *runners, Error *error) {
+static bool run_stage(const Evaluation *e, const Stage *stage, Runner *runners, size_t spacing,
+                      Error *error) {
     double *totals = memset(e->settings + stage->first_total, 0, stage->sum_count * sizeof(double));
     if (!run_one_lane(e, runners, stage->head, e->handed, stage->head_count, error))
         return false;
     if (!(fabs(*e->handed) > 0))
         return true;
-    if (!run_tasks(e, &(Summing){e, stage, runners + 1}, error))
+    if (!run_tasks(e, &(Summing){e, stage, runners + 1, spacing}, error))
         return false;
     for (size_t i = 0; i < task_count(stage) * stage->sum_count; i++)
         totals[i % stage->sum_count] += e->parts[i];
+    for (size_t k = 0; spacing > 1 && k < stage->sum_count; k++)
+        totals[k] *= (double)stage->row_count / (double)sampled_rows(stage, spacing);
     return true;
 }
 
-bool evaluation_run(Evaluation *evaluation, const double *settings, double *values, Error *error) {
+static bool run_stages(Evaluation *evaluation, const double *settings, bool sample, double *values,
+                       Error *error) {
     const Stages *stages = &evaluation->stages;
     for (size_t i = 0; i < evaluation->own_settings; i++)
         evaluation->settings[i] = settings[i];
     for (size_t i = 0; i < stages->stages.count; i++)
         if (!run_stage(evaluation, &stages->stages.items[i],
-                       evaluation->runners + 1 + i * (1 + evaluation->threads), error))
+                       evaluation->runners + 1 + i * (1 + evaluation->threads),
+                       sample ? sample_spacing(&stages->stages.items[i]) : 1, error))
             return false;
     return run_one_lane(evaluation, evaluation->runners, stages->end, values,
                         evaluation->term_count, error);
+}
+
+bool evaluation_run(Evaluation *evaluation, const double *settings, double *values, Error *error) {
+    return run_stages(evaluation, settings, false, values, error);
+}
+
+bool evaluation_sample(Evaluation *evaluation, const double *settings, double *values,
+                       Error *error) {
+    return run_stages(evaluation, settings, true, values, error);
 }

@@ -22,3 +22,8 @@ void evaluation_free(Evaluation *evaluation); // its machines; NULL is fine
 
 // Collective. Gives every rank the same value of each term, whatever the team and the kernels.
 bool evaluation_run(Evaluation *evaluation, const double *settings, double *values, Error *error);
+
+// A rough and quick stand-in for that: each long sum is scaled up from evenly spread runs of rows.
+bool evaluation_sample(Evaluation *evaluation, const double *settings, double *values,
+                       Error *error);
+bool evaluation_is_long(const Evaluation *evaluation); // so that a sample saves time

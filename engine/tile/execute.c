@@ -90,8 +90,13 @@ static void run_row_draw(const Machine *machine, const Instruction *instruction,
 static void run_slice(const Machine *machine, const Instruction *instruction, size_t count) {
     const Table *table = instruction->payload.pointer;
     double *out = machine->slots[instruction->out];
-    if (table)
-        memcpy(out, table->values + machine->tile.first, count * sizeof *out);
+    if (table) {
+        const double *values = table->values + machine->tile.first;
+        memcpy(out, values, count * sizeof *out);
+        // The next tile's rows arrive while this one is worked on.
+        for (size_t i = count; i < 2 * count && machine->tile.first + i < table->size; i += 8)
+            __builtin_prefetch(values + i, 0, 2);
+    }
     for (size_t i = 0; !table && i < count; i++)
         out[i] = (double)(int64_t)(machine->tile.first + i);
 }
@@ -184,6 +189,16 @@ static void run_input(const Machine *machine, const Instruction *instruction, si
                (Lanewise){tile->inputs + instruction->payload.number * tile->stride, 1}, count);
 }
 
+static void run_output(const Machine *machine, const Instruction *instruction, size_t count) {
+    double *out = machine->tile.outputs + instruction->payload.number * machine->tile.stride;
+    const Lanewise value = input(machine, instruction, 0);
+    if (machine->tile.adds)
+        machine->kernels->operation[OP_ADD](out, (const double *[]){out, value.values},
+                                            value.step ? 0 : 2, count);
+    else
+        copy_lanes(out, value, count);
+}
+
 static Outcome run_rare(Machine *machine, const Instruction *instruction, Lanes *lanes) {
     switch (instruction->kind) {
     case NODE_LOOP: return run_loop(machine, instruction->payload.pointer, lanes);
@@ -199,10 +214,7 @@ static Outcome run_rare(Machine *machine, const Instruction *instruction, Lanes 
     case NODE_LOOK_UP: run_look_up(machine, instruction, lanes->count); break;
     case NODE_ROW: run_row(machine, instruction, lanes); break;
     case NODE_RECORD: run_record(machine, instruction); break;
-    case NODE_OUTPUT:
-        copy_lanes(machine->tile.outputs + instruction->payload.number * machine->tile.stride,
-                   input(machine, instruction, 0), lanes->count);
-        break;
+    case NODE_OUTPUT: run_output(machine, instruction, lanes->count); break;
     default:
         if (instruction->payload.number)
             run_memory(machine, instruction, lanes);

@@ -42,6 +42,9 @@ typedef struct {
     const double *settings; // likewise optional
     uint64_t address;       // added to that of every draw
     RowSource rows;         // if the program resamples
+    // The outputs are added to what is there. Only for whole lane groups, and a program without
+    // loops, whose tiles never run twice.
+    bool adds;
 } Batch;
 
 // Returns how many replications were finished. If that is less than the batch's count, the next one

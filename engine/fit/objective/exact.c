@@ -1,15 +1,16 @@
 #include "engine/fit/objective/exact.h"
 
+#include "engine/fit/objective/recast.h"
+#include "engine/fit/objective/slopes.h"
 #include "engine/graph/derivative.h"
 #include "engine/graph/settle.h"
-#include "engine/graph/sums.h"
 
 // A Hessian that would need more nodes is found by differences of the gradient.
 enum { MAX_HESSIAN_NODES = 300000 };
 
 typedef struct {
     bool built;
-    Evaluation *evaluation; // NULL if there is none to be had
+    Evaluation *evaluation;
     double *numbers;
     size_t count;
 } Stage;
@@ -17,8 +18,12 @@ typedef struct {
 struct Exact {
     Workshop *workshop;
     Tracing *tracing;
-    size_t count;
-    Stage values, gradient, curvatures[2], squares;
+    size_t count, traced_nodes;
+    Term *recast; // the fault and the values
+    bool samples; // for the call that is running
+    bool expects_hessian, has_hessian;
+    double *hessian_at;
+    Stage values, gradient, hessian, surrogate, squares;
 };
 
 static void build(Exact *exact, Stage *stage, Graph *graph, const Terms *terms) {
@@ -29,7 +34,8 @@ static void build(Exact *exact, Stage *stage, Graph *graph, const Terms *terms) 
 // A loop that passes its limit of turns only makes this point a bad one.
 static const double *run(Exact *exact, const Stage *stage, const double *x) {
     Error error;
-    if (evaluation_run(stage->evaluation, x, stage->numbers, &error))
+    if ((exact->samples ? evaluation_sample : evaluation_run)(stage->evaluation, x, stage->numbers,
+                                                              &error))
         return stage->numbers;
     if (error.status == STATUS_STOPPED)
         workshop_abandon(exact->workshop, &error);
@@ -38,66 +44,71 @@ static const double *run(Exact *exact, const Stage *stage, const double *x) {
     return stage->numbers;
 }
 
-// The gradient, or the Hessian's lower triangle by rows.
-static const Term *derivatives_of(const Tracing *tracing, size_t n, Term term, unsigned order) {
-    Graph *graph = tracing->graph;
-    const Term *slopes = differentiate(graph, &(Jacobian){&term, tracing->unknowns, 1, n});
-    if (order == 1)
-        return slopes;
-    Term *triangle = NEW(graph->arena, Term, n * (n + 1) / 2);
-    for (size_t j = 0; j < n; j++) {
-        const Term *column =
-            differentiate(graph, &(Jacobian){slopes + j, tracing->unknowns + j, n - j, 1});
-        for (size_t i = j; i < n; i++)
-            triangle[i * (i + 1) / 2 + j] = column[i - j];
-    }
-    return triangle;
-}
-
-// A sum over rows is differentiated within its loop, where one reverse sweep gives all the slopes.
-static void add_derivatives(const Tracing *tracing, size_t n, Term total, unsigned order,
-                            Terms *terms) {
-    Graph *graph = tracing->graph;
-    const size_t first = terms->count;
-    const size_t count = order == 1 ? n : n * (n + 1) / 2;
-    const Summands summands = summands_of(graph, total);
-    const Term *of_rest = derivatives_of(tracing, n, summands.rest, order);
-    for (size_t k = 0; k < count; k++)
-        PUSH(graph->arena, *terms, of_rest[k]);
-    for (size_t s = 0; s < summands.sums.count; s++) {
-        const TurnSum *sum = &summands.sums.items[s];
-        const Term *of_turn = derivatives_of(tracing, n, sum->term, order);
+static Terms fault_and_values(Exact *exact) {
+    const Tracing *tracing = exact->tracing;
+    const size_t count = 1 + tracing->values.count;
+    if (!exact->recast) {
+        exact->recast = NEW(tracing->graph->arena, Term, count);
         for (size_t k = 0; k < count; k++)
-            if (term_value(of_turn[k]) != 0)
-                terms->items[first + k] = term_add(graph, terms->items[first + k],
-                                                   sum_over_turns(graph, sum->loop, of_turn[k]));
+            exact->recast[k] = k ? tracing->values.items[k - 1] : tracing->fault;
+        for (size_t k = 0; count == 2 && k < count; k++)
+            exact->recast[k] =
+                recast_sums(tracing->graph, exact->workshop->kernels, exact->recast[k]);
     }
+    return (Terms){arena_copy(tracing->graph->arena, exact->recast, count, sizeof(Term)), count,
+                   count};
 }
 
-static Terms fault_and_values(const Tracing *tracing) {
-    Terms terms = {0};
-    PUSH(tracing->graph->arena, terms, tracing->fault);
-    for (size_t k = 0; k < tracing->values.count; k++)
-        PUSH(tracing->graph->arena, terms, tracing->values.items[k]);
-    return terms;
+static void build_values(Exact *exact) {
+    if (exact->values.built)
+        return;
+    const Terms terms = fault_and_values(exact);
+    build(exact, &exact->values, exact->tracing->graph, &terms);
 }
 
 const double *exact_values(Exact *exact, const double *x) {
-    if (!exact->values.built) {
-        const Terms terms = fault_and_values(exact->tracing);
-        build(exact, &exact->values, exact->tracing->graph, &terms);
-    }
+    build_values(exact);
     return run(exact, &exact->values, x) + 1;
+}
+
+// The Hessian's stage begins as the gradient's does, and so can stand in for it.
+static void build_derivatives(Exact *exact, Stage *stage, unsigned order) {
+    const size_t n = exact->count;
+    if (stage->built || (order == 2 && (exact->traced_nodes + n) * n > MAX_HESSIAN_NODES))
+        return;
+    Terms terms = fault_and_values(exact);
+    for (unsigned k = 1; k <= order; k++)
+        add_derivatives(exact->tracing, n, terms.items[1], k, &terms);
+    build(exact, stage, exact->tracing->graph, &terms);
+}
+
+// NULL if there is none.
+static const double *run_hessian(Exact *exact, const double *x) {
+    Stage *stage = &exact->hessian;
+    const size_t bytes = exact->count * sizeof *x;
+    build_derivatives(exact, stage, 2);
+    if (!stage->built || (exact->has_hessian && !exact->samples &&
+                          memcmp((const void *)x, (void *)exact->hessian_at, bytes) == 0))
+        return stage->numbers;
+    memcpy(exact->hessian_at, x, bytes);
+    exact->has_hessian = !exact->samples;
+    return run(exact, stage, x);
+}
+
+static void expect_hessian(void *context) {
+    ((Exact *)context)->expects_hessian = true;
 }
 
 static double evaluate(void *context, const double *x, double *gradient) {
     Exact *exact = context;
-    if (gradient && !exact->gradient.built) {
-        Terms terms = fault_and_values(exact->tracing);
-        add_derivatives(exact->tracing, exact->count, terms.items[1], 1, &terms);
-        build(exact, &exact->gradient, exact->tracing->graph, &terms);
+    const double *numbers = !gradient                ? exact_values(exact, x) - 1
+                            : exact->expects_hessian ? run_hessian(exact, x)
+                                                     : NULL;
+    exact->expects_hessian = false;
+    if (!numbers) {
+        build_derivatives(exact, &exact->gradient, 1);
+        numbers = run(exact, &exact->gradient, x);
     }
-    const double *numbers = gradient ? run(exact, &exact->gradient, x) : exact_values(exact, x) - 1;
     if (gradient)
         memcpy(gradient, numbers + 2, exact->count * sizeof *gradient);
     return numbers[0] == 0 ? numbers[1] : NAN;
@@ -122,35 +133,32 @@ bool has_squares(const Tracing *tracing, size_t count) {
     return term_value(by_squares(tracing, count, NULL)) != 0;
 }
 
-// Each has a graph of its own, which may then be settled.
-static void build_curvature(Exact *exact, Curvature kind) {
+// It has a graph of its own, which can be settled.
+static void build_surrogate(Exact *exact) {
     Workshop *workshop = exact->workshop;
     const size_t n = exact->count;
-    const bool surrogate = kind == CURVATURE_SURROGATE;
-    const bool informs = surrogate && exact->tracing->tracer->observes &&
-                         !workshop->problem->request->objective.text;
-    exact->curvatures[kind].built = true;
-    if ((exact->tracing->graph->node_count + n) * n > MAX_HESSIAN_NODES && !surrogate)
-        return;
+    const bool informs =
+        exact->tracing->tracer->observes && !workshop->problem->request->objective.text;
     const Tracing *tracing = trace_problem(workshop->arena, workshop->problem,
                                            informs ? WANT_INFORMATION : WANT_OBJECTIVE);
-    const Term total =
-        surrogate && !informs ? by_squares(tracing, n, squared_change) : tracing->values.items[0];
+    const Term total = informs ? tracing->values.items[0] : by_squares(tracing, n, squared_change);
     Terms terms = {0};
     add_derivatives(tracing, n, total, 2, &terms);
-    const Term *plain = surrogate ? graph_settle(tracing->graph) : NULL;
-    for (size_t k = 0; plain && k < terms.count; k++)
+    const Term *plain = graph_settle(tracing->graph);
+    for (size_t k = 0; k < terms.count; k++)
         terms.items[k] = settled(plain, terms.items[k]);
-    build(exact, &exact->curvatures[kind], tracing->graph, &terms);
+    build(exact, &exact->surrogate, tracing->graph, &terms);
 }
 
 static bool curve(void *context, const double *x, Curvature kind, double *matrix) {
     Exact *exact = context;
-    if (!exact->curvatures[kind].built)
-        build_curvature(exact, kind);
-    if (!exact->curvatures[kind].evaluation)
+    if (kind == CURVATURE_SURROGATE && !exact->surrogate.built)
+        build_surrogate(exact);
+    const double *entry =
+        kind == CURVATURE_SURROGATE ? run(exact, &exact->surrogate, x) : run_hessian(exact, x);
+    if (!entry)
         return false;
-    const double *entry = run(exact, &exact->curvatures[kind], x);
+    entry += kind == CURVATURE_HESSIAN ? 2 + exact->count : 0;
     for (size_t i = 0; i < exact->count; i++) {
         for (size_t j = 0; j <= i; j++, entry++) {
             if (!isfinite(*entry))
@@ -173,15 +181,44 @@ double exact_square_count(Exact *exact, const double *x) {
 }
 
 Exact *exact_create(Workshop *workshop, Tracing *tracing) {
-    const Exact exact = {
-        .workshop = workshop, .tracing = tracing, .count = workshop->problem->request->count};
+    const Exact exact = {.workshop = workshop,
+                         .tracing = tracing,
+                         .hessian_at =
+                             NEW(workshop->arena, double, workshop->problem->request->count),
+                         .traced_nodes = tracing->graph->node_count,
+                         .count = workshop->problem->request->count};
     return arena_copy(workshop->arena, &exact, 1, sizeof exact);
 }
 
+static double evaluate_sample(void *context, const double *x, double *gradient) {
+    Exact *exact = context;
+    exact->samples = true;
+    const double value = evaluate(exact, x, gradient);
+    exact->samples = false;
+    return value;
+}
+
+static bool curve_sample(void *context, const double *x, Curvature kind, double *matrix) {
+    Exact *exact = context;
+    exact->samples = true;
+    const bool found = curve(exact, x, kind, matrix);
+    exact->samples = false;
+    return found;
+}
+
 Objective exact_objective(Exact *exact) {
-    return (Objective){.count = exact->count,
-                       .context = exact,
-                       .evaluate = evaluate,
-                       .curve = curve,
-                       .jumps = smoothness_of(exact->tracing, exact->count).jumps};
+    Objective objective = {.count = exact->count,
+                           .context = exact,
+                           .evaluate = evaluate,
+                           .curve = curve,
+                           .jumps = smoothness_of(exact->tracing, exact->count).jumps};
+    build_values(exact);
+    if (!evaluation_is_long(exact->values.evaluation) || objective.jumps)
+        return objective;
+    Objective *sample = arena_copy(exact->workshop->arena, &objective, 1, sizeof objective);
+    sample->evaluate = evaluate_sample;
+    sample->curve = curve_sample;
+    objective.sample = sample;
+    objective.expect_hessian = expect_hessian;
+    return objective;
 }

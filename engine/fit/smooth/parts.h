@@ -52,6 +52,12 @@ double solver_rounding(const Solver *solver);
 // Whether no bound holds the unknown against its slope.
 bool solver_is_free(const Solver *solver, size_t i);
 
+// The matrix for a method's step, which may be a sample's.
+const double *guiding_matrix(Solver *solver, Curvature kind);
+// Whether the objective is costly, and `step` so short that Newton's would end within the
+// tolerance.
+bool is_last_step(const Solver *solver);
+
 // line_search.c: moves along `step` to a better point, and sets `moved` and `turned`.
 bool line_search(Solver *solver, double stretch);
 

@@ -59,6 +59,16 @@ static void polish(Solver *solver, const double *hessian) {
     }
 }
 
+// The quadratic model is good enough for this step, which so costs no further pass over the data.
+static void take_last_step(Solver *solver) {
+    memcpy(solver->anchor, solver->x, solver->count * sizeof(double));
+    solver->at->anchored = true;
+    solver->at->value -= predicted_gain(solver) / 2;
+    solver_place(solver, solver->step, 1, solver->x);
+    for (size_t i = 0; i < solver->count; i++)
+        solver->gradient[i] = solver_on_bound(solver, i) ? solver->gradient[i] : 0;
+}
+
 static bool gain_is_negligible(const Solver *solver) {
     return predicted_gain(solver) <= 1e-2 * solver->tolerance * fabs(solver->at->value);
 }
@@ -142,8 +152,13 @@ Verdict review(Solver *solver) {
         return review_large(solver);
     const double *hessian = solver_hessian(solver);
     const bool definite = model_step(solver, hessian, 0);
-    polish(solver, hessian);
     solver->at->loose = false;
+    if (definite && is_last_step(solver) && !solver->scratch->differenced &&
+        curves_more_than(solver, hessian, SURELY_CURVED * fabs(solver->at->value))) {
+        take_last_step(solver);
+        return VERDICT_CONVERGED;
+    }
+    polish(solver, hessian);
     const bool short_step = solver_extent(solver, solver->step) <= 1e2;
     const bool no_gain = gain_is_negligible(solver);
     const double size = fabs(solver->at->value);

@@ -4,6 +4,9 @@
 static const double RUNAWAY = 1e60;
 static const double LEAST_DAMPING = 1e-6;
 
+static const double PILOT_TOLERANCE = 1e-4;
+enum { PILOT_ITERATIONS = 200 };
+
 static double *numbers(Arena *arena, size_t count) {
     return NEW(arena, double, count);
 }
@@ -31,26 +34,31 @@ static Scratch *scratch_create(Arena *arena, size_t n, size_t groups) {
 Solver *solver_create(Arena *arena, const Objective *objective, const Method *method,
                       const double *low, const double *high, double tolerance) {
     const size_t n = objective->count;
-    const size_t kept = 4 * n + (method->memory ? method->memory(n) : 0);
+    const size_t kept = 5 * n + (method->memory ? method->memory(n) : 0);
     const size_t size = sizeof(Foothold) + kept * sizeof(double);
     Foothold *at = arena_allocate(arena, 1, size);
-    const Solver solver = {.objective = *objective,
-                           .method = method,
-                           .count = n,
-                           .low = arena_copy(arena, low, n, sizeof *low),
-                           .high = arena_copy(arena, high, n, sizeof *high),
-                           .tolerance = tolerance,
-                           .at = at,
-                           .state_size = size,
-                           .x = at->numbers,
-                           .gradient = at->numbers + n,
-                           .origin = at->numbers + 2 * n,
-                           .widths = at->numbers + 3 * n,
-                           .memory = at->numbers + 4 * n,
-                           .step = numbers(arena, n),
-                           .moved = numbers(arena, n),
-                           .turned = numbers(arena, n),
-                           .scratch = scratch_create(arena, n, objective->groups)};
+    const Solver solver = {
+        .objective = *objective,
+        .method = method,
+        .count = n,
+        .low = arena_copy(arena, low, n, sizeof *low),
+        .high = arena_copy(arena, high, n, sizeof *high),
+        .tolerance = tolerance,
+        .at = at,
+        .state_size = size,
+        .x = at->numbers,
+        .gradient = at->numbers + n,
+        .origin = at->numbers + 2 * n,
+        .widths = at->numbers + 3 * n,
+        .anchor = at->numbers + 4 * n,
+        .memory = at->numbers + 5 * n,
+        .step = numbers(arena, n),
+        .moved = numbers(arena, n),
+        .turned = numbers(arena, n),
+        .scratch = scratch_create(arena, n, objective->groups),
+        .pilot = objective->sample
+                     ? solver_create(arena, objective->sample, method, low, high, PILOT_TOLERANCE)
+                     : NULL};
     return arena_copy(arena, &solver, 1, sizeof solver);
 }
 
@@ -138,18 +146,38 @@ const double *solver_hessian(Solver *solver) {
     Scratch *scratch = solver->scratch;
     const Objective *objective = &solver->objective;
     const size_t n = solver->count;
+    const double *x = solver->at->anchored ? solver->anchor : solver->x;
     if (scratch->has_hessian && !objective->groups &&
-        memcmp((void *)scratch->hessian_at, (void *)solver->x, n * sizeof(double)) == 0)
+        memcmp((void *)scratch->hessian_at, (const void *)x, n * sizeof(double)) == 0)
         return scratch->hessian;
     share_widths(solver);
     scratch->differenced =
         !objective->curve ||
-        !objective->curve(objective->context, solver->x, CURVATURE_HESSIAN, scratch->hessian);
+        !objective->curve(objective->context, x, CURVATURE_HESSIAN, scratch->hessian);
     if (scratch->differenced)
         difference_hessian(solver, scratch->hessian);
-    memcpy(scratch->hessian_at, solver->x, n * sizeof(double));
+    memcpy(scratch->hessian_at, x, n * sizeof(double));
     scratch->has_hessian = true;
     return scratch->hessian;
+}
+
+const double *guiding_matrix(Solver *solver, Curvature kind) {
+    const Objective *source =
+        solver->at->promise > 0 ? solver->objective.sample : &solver->objective;
+    double *matrix = solver->scratch->matrix;
+    const bool own = kind == CURVATURE_SURROGATE || solver->at->promise > 0;
+    return own && source->curve(source->context, solver->x, kind, matrix) ? matrix
+                                                                          : solver_hessian(solver);
+}
+
+static bool start_from_sample(Solver *solver, double start_value) {
+    Solver *pilot = solver->pilot;
+    if (!solver_start(pilot, solver->origin) ||
+        solver_finish(pilot, PILOT_ITERATIONS) != VERDICT_CONVERGED || pilot->at->rough ||
+        !solver_move(solver, pilot->x) || solver->at->value > start_value)
+        return false;
+    solver->at->promise = INFINITY;
+    return true;
 }
 
 bool solver_start(Solver *solver, const double *start) {
@@ -157,12 +185,14 @@ bool solver_start(Solver *solver, const double *start) {
     solver->scratch->has_hessian = false;
     memcpy(solver->x, start, solver->count * sizeof *start);
     memcpy(solver->origin, start, solver->count * sizeof *start);
-    if (solver->objective.groups) {
-        if (!isfinite(solver_evaluate(solver, start, NULL)))
-            return false;
+    const double value =
+        solver->objective.groups || solver->pilot ? solver_evaluate(solver, start, NULL) : 0;
+    if (!isfinite(value))
+        return false;
+    if (solver->objective.groups)
         tune_widths(solver);
-    }
-    return solver_move(solver, start);
+    return (solver->pilot && start_from_sample(solver, value)) ||
+           solver_move(solver, solver->origin);
 }
 
 // Levenberg's rule: a step that had to be cut short turns the next one towards the gradient.
@@ -179,6 +209,22 @@ static bool is_negligible(const Solver *solver, const double *step) {
            !(gain > solver->tolerance * solver->tolerance * fabs(solver->at->value));
 }
 
+bool is_last_step(const Solver *solver) {
+    const double gain = -vector_dot(solver->gradient, solver->step, solver->count);
+    return solver->objective.sample && gain <= 1e-2 * solver->tolerance * fabs(solver->at->value) &&
+           solver_boldness(solver, solver->step) <= 1e3 * solver->tolerance;
+}
+
+static void heed_promise(Solver *solver) {
+    Foothold *at = solver->at;
+    const double promise = -vector_dot(solver->gradient, solver->step, solver->count);
+    const double rate = promise / at->promise;
+    at->promise = rate < 1.0 / 30 ? promise : 0;
+    if (rate > 0 && !is_last_step(solver) &&
+        promise * rate <= 1e-2 * solver->tolerance * fabs(at->value))
+        solver->objective.expect_hessian(solver->objective.context);
+}
+
 // False once the method has nothing more to offer.
 static bool advance(Solver *solver) {
     const Method *method = solver->method;
@@ -188,7 +234,10 @@ static bool advance(Solver *solver) {
     if (!method->propose)
         return false;
     method->propose(solver);
-    if (is_negligible(solver, solver->step) || !line_search(solver, method->stretch))
+    if (at->promise > 0)
+        heed_promise(solver);
+    if (is_negligible(solver, solver->step) || is_last_step(solver) ||
+        !line_search(solver, method->stretch))
         return false;
     if (method->learn)
         method->learn(solver);
@@ -215,7 +264,7 @@ Verdict solver_iterate(Solver *solver) {
     if (!advance(solver)) {
         verdict = solver->objective.groups ? review_simulated(solver) : review(solver);
         at->age = 0;
-        at->damping = 0;
+        at->damping = at->promise = 0;
     }
     return has_run_away(solver, before - at->value) ? VERDICT_UNBOUNDED : verdict;
 }

@@ -14,7 +14,7 @@ typedef enum {
     CURVATURE_SURROGATE, // that of Gauss-Newton, or the information of scoring
 } Curvature;
 
-typedef struct {
+typedef struct Objective {
     size_t count;
     void *context;
     // Not finite where it is undefined. The gradient may be NULL.
@@ -22,6 +22,10 @@ typedef struct {
     // False if it has no such matrix; differences then stand in. May be NULL.
     bool (*curve)(void *context, const double *x, Curvature kind, double *matrix);
     bool jumps; // so its derivatives do not tell all
+    // If it is costly: much the same function, from a sample of the data. Its optimum is a better
+    // start, and its Hessian serves while the steps shrink fast.
+    const struct Objective *sample;
+    void (*expect_hessian)(void *context); // where the next gradient is taken, to save a pass
 
     // The rest is for a function of simulated means, and 0 for any other.
     size_t groups;
@@ -58,6 +62,9 @@ typedef struct {
     uint64_t unsettled; // reviews of a simulated objective that led nowhere
     uint64_t rough;     // the optimum is at a kink, a jump or an edge, so its slope is not 0
     uint64_t loose;     // rounding hides where in a flat valley it lies
+    double
+        promise; // the gain that the last step from a sample's Hessian promised; 0 if none is used
+    uint64_t anchored; // the Hessian is that at `anchor`, one last short step back
     double numbers[];
 } Foothold;
 
@@ -70,11 +77,12 @@ struct Solver {
 
     Foothold *at;
     size_t state_size;
-    double *x, *gradient, *origin, *widths, *memory; // within `at`
+    double *x, *gradient, *origin, *anchor, *widths, *memory; // within `at`
 
     double *step;
     double *moved, *turned; // the last changes of x and of the gradient
     struct Scratch *scratch;
+    Solver *pilot; // of the sample; or NULL
 };
 
 #define DEFAULT_TOLERANCE 1e-8

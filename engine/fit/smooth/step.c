@@ -97,7 +97,7 @@ bool model_step(Solver *solver, const double *matrix, double damping) {
 
 void guess_diagonal(Solver *solver, double *diagonal) {
     const size_t n = solver->count;
-    const double *hessian = n <= MAX_SPECTRAL ? solver_hessian(solver) : NULL;
+    const double *hessian = n <= MAX_SPECTRAL ? guiding_matrix(solver, CURVATURE_HESSIAN) : NULL;
     double steepest = DBL_MIN;
     for (size_t i = 0; i < n; i++)
         steepest = fmax(steepest, fabs(solver->gradient[i]) * solver_reach(solver, i));

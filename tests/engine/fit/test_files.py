@@ -20,7 +20,7 @@ USER = "params: {}\nmodel: X ~ normal(mu, sd[1]); top = cap\nestimate: [X, top]\
 class SameBits(FolderTest):
     def setUp(self):
         super().setUp()
-        self.write("d.csv", table(y=5 * np.random.default_rng(1).weibull(1.5, 40000)))
+        self.write("d.csv", table(y=5 * np.random.default_rng(1).weibull(1.5, 100000)))
 
     def run_it(self, *arguments, **options):
         return self.buffon("run", "job.yaml", "--json", *arguments, **options)

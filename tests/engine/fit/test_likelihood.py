@@ -1,8 +1,10 @@
 """Estimates and errors against closed forms and plain linear algebra."""
 import math
+import tempfile
 import unittest
 from statistics import NormalDist
 
+import h5py
 import numpy as np
 from numpy.testing import assert_allclose
 
@@ -128,3 +130,28 @@ class Likelihood(unittest.TestCase):
                     assert_allclose(field(outcome, "stderr", "a", "b"), errors, rtol=1e-7)
                     assert_allclose(field(outcome, "high", "a"),
                                     a + errors[0] * (2.228139 if rows == 12 else 1.960756))
+
+    def test_long_tables_agree_with_their_rows_written_out(self):
+        """Only a looped table is rewritten, and only a long one sampled."""
+        x = self.random.normal(size=40)
+        times = self.random.gamma(2, 3, 40) * (1 + (x > 0))
+        columns = {"x": x, "t": times, "k": np.floor(times), "y": x + self.random.normal(size=40) > 0}
+        copies = 2500
+        with tempfile.TemporaryDirectory() as folder, h5py.File(f"{folder}/d.h5", "w") as file:
+            file.update({name: np.repeat(column * 1.0, copies) for name, column in columns.items()})
+            file.close()
+            for model in ("observe d.t ~ weibull(a, b)", "observe d.t ~ gamma(a, rate=b)",
+                          "observe d.t ~ lognormal(a, b)", "observe d.k ~ poisson(b * exp(a * d.x))",
+                          "factor logpdf(student_t(a), (d.t - 6) / b) - log(b)",
+                          "observe d.y ~ bernoulli(1 / (1 + exp(-a - b * d.x)))",
+                          "e = exp(a - b * d.x); observe d.y ~ bernoulli(e / (e + 1))",
+                          "factor logsf(weibull(a, b), d.k) + d.y * log(a / b) - (a - 1)^2 + 0 * d.x"):
+                with self.subTest(model):
+                    start = {"a": 1, "b": 2}
+                    short = run(job(model, start, "ab", **DATA), files={"d.csv": table(**columns)})
+                    long = run(job(model, start, "ab", data={"d": f"{folder}/d.h5"}))
+                    for name, factor, tolerance in (("value", 1, 1e-7), ("stderr", copies**0.5, 1e-4)):
+                        assert_allclose(field(long, name, "a", "b") * factor,
+                                        field(short, name, "a", "b"), rtol=tolerance)
+                    assert_allclose(field(long, "value", "log_likelihood") / copies,
+                                    field(short, "value", "log_likelihood"), rtol=1e-12)

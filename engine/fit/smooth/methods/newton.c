@@ -13,7 +13,7 @@ static void damped_step(Solver *solver, const double *matrix) {
 }
 
 static void by_hessian(Solver *solver) {
-    damped_step(solver, solver_hessian(solver));
+    damped_step(solver, guiding_matrix(solver, CURVATURE_HESSIAN));
 }
 
 static void by_differences(Solver *solver) {
@@ -23,12 +23,7 @@ static void by_differences(Solver *solver) {
 
 // Gauss-Newton and Fisher scoring.
 static void by_surrogate(Solver *solver) {
-    const Objective *objective = &solver->objective;
-    double *matrix = solver->scratch->matrix;
-    if (objective->curve(objective->context, solver->x, CURVATURE_SURROGATE, matrix))
-        damped_step(solver, matrix);
-    else
-        by_hessian(solver);
+    damped_step(solver, guiding_matrix(solver, CURVATURE_SURROGATE));
 }
 
 const Method NEWTON = {.propose = by_hessian, .stretch = 0.2, .iterations = 1000};

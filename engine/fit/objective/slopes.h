@@ -1,0 +1,8 @@
+// The gradient and the Hessian of a sum over rows, as sums over the same rows.
+#pragma once
+
+#include "engine/fit/objective/tracing.h"
+
+// Appends the gradient of `total` in the n unknowns, or for order 2 the lower triangle of its
+// Hessian, by rows.
+void add_derivatives(const Tracing *tracing, size_t n, Term total, unsigned order, Terms *terms);
