@@ -11,7 +11,7 @@ enum { MAX_HESSIAN_NODES = 300000 };
 typedef struct {
     bool built;
     Evaluation *evaluation;
-    double *numbers;
+    double *numbers; // from all the rows, and then from the sample
     size_t count;
 } Stage;
 
@@ -28,20 +28,21 @@ struct Exact {
 
 static void build(Exact *exact, Stage *stage, Graph *graph, const Terms *terms) {
     *stage = (Stage){true, workshop_evaluation(exact->workshop, graph, terms),
-                     NEW(exact->workshop->arena, double, terms->count), terms->count};
+                     NEW(exact->workshop->arena, double, 2 * terms->count), terms->count};
 }
 
 // A loop that passes its limit of turns only makes this point a bad one.
 static const double *run(Exact *exact, const Stage *stage, const double *x) {
     Error error;
-    if ((exact->samples ? evaluation_sample : evaluation_run)(stage->evaluation, x, stage->numbers,
+    double *numbers = stage->numbers + (exact->samples ? stage->count : 0);
+    if ((exact->samples ? evaluation_sample : evaluation_run)(stage->evaluation, x, numbers,
                                                               &error))
-        return stage->numbers;
+        return numbers;
     if (error.status == STATUS_STOPPED)
         workshop_abandon(exact->workshop, &error);
     for (size_t k = 0; k < stage->count; k++)
-        stage->numbers[k] = NAN;
-    return stage->numbers;
+        numbers[k] = NAN;
+    return numbers;
 }
 
 static Terms fault_and_values(Exact *exact) {
@@ -87,12 +88,13 @@ static const double *run_hessian(Exact *exact, const double *x) {
     Stage *stage = &exact->hessian;
     const size_t bytes = exact->count * sizeof *x;
     build_derivatives(exact, stage, 2);
-    if (!stage->built || (exact->has_hessian && !exact->samples &&
-                          memcmp((const void *)x, (void *)exact->hessian_at, bytes) == 0))
-        return stage->numbers;
+    if (!stage->built || exact->samples)
+        return stage->built ? run(exact, stage, x) : NULL;
+    if (!exact->has_hessian || memcmp((const void *)x, (void *)exact->hessian_at, bytes) != 0)
+        run(exact, stage, x);
     memcpy(exact->hessian_at, x, bytes);
-    exact->has_hessian = !exact->samples;
-    return run(exact, stage, x);
+    exact->has_hessian = true;
+    return stage->numbers;
 }
 
 static void expect_hessian(void *context) {
