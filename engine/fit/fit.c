@@ -2,6 +2,7 @@
 
 #include "engine/fit/families/families.h"
 #include "engine/fit/fitting.h"
+#include "engine/fit/mcem/mcem.h"
 #include "engine/fit/search/search.h"
 
 static const Procedure *kind_of_fit(Plan *plan) {
@@ -12,7 +13,8 @@ static const Procedure *kind_of_fit(Plan *plan) {
     if (!job->model.text)
         refuse(&plan->arena, job->procedure_place,
                "the key 'model' is missing; only a fit with a 'family' needs none");
-    // MONTE CARLO EM
+    if (is_mcem(job))
+        return &MCEM_PROCEDURE;
 
     if (asks_for_search(job))
         return &SEARCH_PROCEDURE;

@@ -50,6 +50,8 @@ typedef struct {
     const Shelf *shelf;             // holds all that it includes; NULL to read the disk
     const DataTables *shelved_data; // likewise
     LIST(Parameter) params;
+    const size_t
+        *settings;        // by parameter: 0, or the graph_setting that its numbers start at, plus 1
     const Source *fitted; // those of them that a fit's result file gave, as text; or NULL
     DataTables data;
     Snippet model;

@@ -40,6 +40,13 @@ static Value numbers_value(Tracer *tracer, const Shape *shape, const double *val
     return unflatten(tracer, shape, terms);
 }
 
+static Value settings_value(Tracer *tracer, const Shape *shape, size_t first) {
+    Term *terms = NEW(tracer->arena, Term, shape_count(shape));
+    for (size_t i = 0; i < shape_count(shape); i++)
+        terms[i] = graph_setting(tracer->graph, first + i);
+    return unflatten(tracer, shape, terms);
+}
+
 static Value table_value(Tracer *tracer, const DataTable *data) {
     Names names = {0};
     for (size_t k = 0; k < data->columns.count; k++)
@@ -70,7 +77,9 @@ Frame *scenario_params(Tracer *tracer, const Job *job, size_t scenario) {
         *scenario_table(frame, job, i) = table_value(tracer, &job->data.items[i]);
     for (size_t i = 0; i < job->params.count; i++) {
         const Parameter parameter = scenario_parameter(job, i, scenario);
-        frame->variables[i] = numbers_value(tracer, &parameter.shape, parameter.values);
+        frame->variables[i] = job->settings && job->settings[i]
+                                  ? settings_value(tracer, &parameter.shape, job->settings[i] - 1)
+                                  : numbers_value(tracer, &parameter.shape, parameter.values);
     }
     return frame;
 }

@@ -15,6 +15,7 @@
     ROW(BIAS_ERROR, "bias_error")                                                                  \
     ROW(STDERR_ERROR, "stderr_error")                                                              \
     ROW(LIMIT_ERROR, "limit_error")                                                                \
+    ROW(MC_ERROR, "mc_error")                                                                      \
     ROW(LOG10, "log10")                                                                            \
     ROW(REL_STDERR, "rel_stderr")                                                                  \
     ROW(SD, "sd")                                                                                  \

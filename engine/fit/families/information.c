@@ -6,8 +6,11 @@
 #include <string.h>
 
 // Central differences take these shares of a direction: for a gradient, and for the likelihood.
-static const double STEP = 1e-4;
+static const double FIRST_STEP = 1e-4;
 static const double WIDE_STEP = 1e-2;
+// How well the complete information at two steps should agree, and how well it must.
+static const double SHARP = 1e-5;
+static const double BLURRED = 1e-2;
 // As shares of the complete information: less is none, and less than minus the second is a saddle.
 static const double LEAST_SHARE = 1e-6;
 static const double SADDLE_SHARE = 1e-3;
@@ -17,6 +20,7 @@ typedef struct {
     FamilyAt at;
     Directions directions;
     size_t count;
+    double step;
     double *slope;
     double *points[2], *sums; // a step forward and a step back, and the E steps there
     double *gradients[2];
@@ -65,19 +69,47 @@ static FamilyAt side_of(const Probe *probe, size_t side) {
 static void subtract_difference(const Probe *probe, size_t j, double *matrix) {
     for (size_t i = 0; i < probe->count; i++)
         matrix[j * probe->count + i] -=
-            (probe->gradients[0][i] - probe->gradients[1][i]) / (2 * STEP);
+            (probe->gradients[0][i] - probe->gradients[1][i]) / (2 * probe->step);
 }
 
 // Minus the Hessian of Q.
 static double *complete_information(const Probe *probe) {
     double *matrix = new_numbers(probe, probe->count * probe->count);
     for (size_t j = 0; j < probe->count; j++) {
-        set_points(probe, j, STEP);
+        set_points(probe, j, probe->step);
         for (size_t side = 0; side < 2; side++)
             find_gradient(probe, probe->at, probe->points[side], probe->gradients[side]);
         subtract_difference(probe, j, matrix);
     }
     return matrix;
+}
+
+static double disagreement(const double *a, const double *b, size_t n) {
+    double worst = 0;
+    for (size_t k = 0; k < n * n; k++) {
+        const double size = sqrt(fabs(b[k / n * (n + 1)] * b[k % n * (n + 1)]));
+        const double gap = fabs(a[k] - b[k]) / size;
+        worst = isnan(gap) ? INFINITY : fmax(worst, gap);
+    }
+    return worst;
+}
+
+// Where columns are all but collinear, or a component is very narrow, a short step is lost in the
+// rounding of the point. Gives the complete information at a step that is not, or else NULL.
+static const double *choose_step(Probe *probe) {
+    probe->step = FIRST_STEP;
+    const double *matrix = complete_information(probe);
+    for (int turn = 0; turn < 3; turn++) {
+        Probe wider = *probe;
+        wider.step *= 10;
+        const double *other = complete_information(&wider);
+        const double gap = disagreement(matrix, other, probe->count);
+        if (gap <= (turn < 2 ? SHARP : BLURRED))
+            return matrix;
+        *probe = wider;
+        matrix = other;
+    }
+    return NULL;
 }
 
 // The score is linear in the sums, so a matrix over them is carried over one side at a time.
@@ -116,7 +148,7 @@ static void by_louis(const Probe *probe, double *matrix) {
 // Less the mixed derivative of Q in its two points.
 static void by_oakes(const Probe *probe, double *matrix) {
     for (size_t j = 0; j < probe->count; j++) {
-        set_points(probe, j, STEP);
+        set_points(probe, j, probe->step);
         expect_at_points(probe);
         for (size_t side = 0; side < 2; side++)
             find_gradient(probe, side_of(probe, side), probe->at.point, probe->gradients[side]);
@@ -129,7 +161,7 @@ static void by_oakes(const Probe *probe, double *matrix) {
 static void by_supplement(const Probe *probe, double *matrix) {
     double *next = new_numbers(probe, probe->at.family->size);
     for (size_t j = 0; j < probe->count; j++) {
-        set_points(probe, j, STEP);
+        set_points(probe, j, probe->step);
         expect_at_points(probe);
         for (size_t side = 0; side < 2; side++) {
             family_maximize(side_of(probe, side), next);
@@ -206,7 +238,7 @@ static void spread_errors(const Probe *probe, const double *factor, double *erro
     }
 }
 
-Curvature find_errors(Passes *passes, FamilyAt at, ErrorMethod method, double *errors) {
+Curvature family_errors(Passes *passes, FamilyAt at, ErrorMethod method, double *errors) {
     const Family *family = at.family;
     Probe probe = {passes, at, .directions = family_directions(at, &passes->proceeding->arena)};
     const size_t n = probe.count = probe.directions.count;
@@ -216,11 +248,16 @@ Curvature find_errors(Passes *passes, FamilyAt at, ErrorMethod method, double *e
         probe.points[side] = new_numbers(&probe, family->size);
         probe.gradients[side] = new_numbers(&probe, n);
     }
-    const double *complete = complete_information(&probe);
+    const double *complete = choose_step(&probe);
+    Curvature curvature = {.method = method, .held = family->free_count - n};
+    if (!complete)
+        return (Curvature){.summit = SUMMIT_BLURRED};
+    // Products of sums lose twice as many digits.
+    if (probe.step > FIRST_STEP && (method == ERRORS_LOUIS || method == ERRORS_EMPIRICAL))
+        curvature.method = ERRORS_OAKES;
     double *observed = arena_copy(&passes->proceeding->arena, complete, n * n, sizeof(double));
     double *factor = new_numbers(&probe, n * n);
-    ROUTES[method](&probe, observed);
-    Curvature curvature = {.held = family->free_count - n};
+    ROUTES[curvature.method](&probe, observed);
     if (!factor_with(observed, -LEAST_SHARE, complete, n, factor)) {
         const bool flat = factor_with(observed, SADDLE_SHARE, complete, n, factor);
         curvature.summit = flat ? SUMMIT_FLAT : SUMMIT_SADDLE;

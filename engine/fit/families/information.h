@@ -6,13 +6,14 @@
 
 enum { MAX_FREE_FOR_ERRORS = 1200 };
 
-typedef enum { SUMMIT_PEAK, SUMMIT_FLAT, SUMMIT_SADDLE } Summit;
+typedef enum { SUMMIT_PEAK, SUMMIT_FLAT, SUMMIT_SADDLE, SUMMIT_BLURRED } Summit;
 
 typedef struct {
     Summit summit;
-    size_t held;     // free parameters that lie on a bound
-    double distance; // the length of Newton's step from the point, in standard errors
+    ErrorMethod method; // that was used
+    size_t held;        // free parameters that lie on a bound
+    double distance;    // the length of Newton's step from the point, in standard errors
 } Curvature;
 
 // Collective. At a peak, sets the error of each number of the point that is free to move.
-Curvature find_errors(Passes *passes, FamilyAt at, ErrorMethod method, double *errors);
+Curvature family_errors(Passes *passes, FamilyAt at, ErrorMethod method, double *errors);

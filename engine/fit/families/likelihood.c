@@ -126,14 +126,19 @@ static const char *examine(Passes *passes, FamilyAt at, double *errors) {
                     at.family->free_count, MAX_FREE_FOR_ERRORS);
         return NULL;
     }
-    const Curvature curvature = find_errors(passes, at, request->errors, errors);
+    const Curvature curvature = family_errors(passes, at, request->errors, errors);
     if (curvature.summit == SUMMIT_SADDLE)
         return "EM stopped at a saddle of the likelihood; raise 'fit.starts', or lower "
                "'fit.tolerance'";
     if (curvature.distance > fmax(FARTHEST, 10 * request->common.tolerance))
         return "EM's steps have become tiny, but the likelihood still rises; the data may not "
                "determine the parameters";
-    if (curvature.summit == SUMMIT_FLAT)
+    if (curvature.summit == SUMMIT_PEAK && curvature.method != request->errors)
+        result_note(result, "The errors are by Oakes' method, which suffers less from rounding");
+    if (curvature.summit == SUMMIT_BLURRED)
+        result_warn(result, "rounding hides the standard errors: columns all but depend on each "
+                            "other, or a component is extremely narrow");
+    else if (curvature.summit == SUMMIT_FLAT)
         result_warn(result, "the data do not determine these parameters: others fit as well, so "
                             "there are no standard errors; try a smaller model");
     else if (curvature.held)

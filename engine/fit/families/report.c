@@ -13,6 +13,7 @@ static double bend(double value, double end, Range range) {
 void report_in_range(Proceeding *proceeding, const char *name, Shape shape, Range range,
                      const double *values, const double *errors) {
     const Estimate *estimate = fit_report(proceeding, name, shape, values, errors);
+    fit_keep_parameter(proceeding, name, shape, values);
     for (size_t i = 0; range != RANGE_ANY && i < shape_count(&shape); i++)
         for (Field end = FIELD_LOW; end <= FIELD_HIGH && isfinite(errors[i]); end++)
             estimate->fields[end][i] = bend(values[i], estimate->fields[end][i], range);

@@ -3,6 +3,7 @@
 #include "engine/fit/families/aft/aft.h"
 #include "engine/fit/families/contest.h"
 #include "engine/fit/families/families.h"
+#include "engine/fit/families/report.h"
 #include "engine/fit/report.h"
 #include "kernels/scalar_math.h"
 
@@ -207,9 +208,8 @@ void run_aft(Proceeding *proceeding) {
         fit_at(&passes, &aft, &path, i);
     const bool single = path.length == 1;
     const Shape each = single ? (Shape){0} : (Shape){1, {path.length}};
-    fit_report(proceeding, "coefficients",
-               single ? (Shape){1, {size}} : (Shape){2, {path.length, size}}, path.coefficients,
-               path.errors);
+    const Shape all = single ? (Shape){1, {size}} : (Shape){2, {path.length, size}};
+    report_in_range(proceeding, "coefficients", all, RANGE_ANY, path.coefficients, path.errors);
     fit_report(proceeding, "penalty", each, path.penalties, NULL);
     fit_report(proceeding, "nonzero", each, path.nonzero, NULL);
     fit_report(proceeding, "loss", each, path.losses, NULL);

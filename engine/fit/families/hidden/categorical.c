@@ -53,7 +53,7 @@ static void start(const Hidden *hidden, Dice *dice, double *components) {
     for (size_t row = 0; row < sample->rows; row++)
         counts[(size_t)sample->columns[0][row] - 1]++;
     for (size_t k = 0; k < hidden->count; k++) {
-        const double *uniforms = roll(dice, hidden->width);
+        const double *uniforms = dice_roll(dice, hidden->width);
         double *own = components + k * hidden->width;
         double total = 0;
         for (size_t s = 0; s < hidden->width; s++)

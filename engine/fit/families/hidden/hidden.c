@@ -157,7 +157,7 @@ void desk_add(const Desk *desk, RowSpan tile, const double *weights, size_t stri
     }
 }
 
-const double *roll(Dice *dice, size_t count) {
+const double *dice_roll(Dice *dice, size_t count) {
     double *uniforms = new_column(dice->arena, count);
     dice->stream.address = hash_mix(dice->stream.address + 1);
     for (size_t first = 0; first < count; first += TILE_ROWS)

@@ -23,7 +23,7 @@ typedef struct {
     size_t start;
 } Dice;
 
-const double *roll(Dice *dice, size_t count);
+const double *dice_roll(Dice *dice, size_t count);
 
 // The law of a row, given its component. `own` is a component's stretch of the point.
 typedef struct {

@@ -21,7 +21,7 @@ static void start(const Family *family, size_t number, Proceeding *proceeding, d
     const size_t count = hidden->count;
     Dice dice = hidden_start(hidden, number, proceeding, point);
     for (size_t j = 0; j < count && number % 3; j++) {
-        const double *uniforms = roll(&dice, count);
+        const double *uniforms = dice_roll(&dice, count);
         double *law = point + (j + 1) * count;
         double total = 0;
         for (size_t k = 0; k < count; k++)

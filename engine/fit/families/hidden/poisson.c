@@ -17,7 +17,7 @@ static void add_pieces(Arena *arena, Hidden *hidden) {
 // Off the whole numbers, so that no two are the same and none is 0.
 static void start(const Hidden *hidden, Dice *dice, double *components) {
     const Seeds seeds = find_seeds(hidden, dice);
-    const double *uniforms = roll(dice, hidden->count);
+    const double *uniforms = dice_roll(dice, hidden->count);
     for (size_t k = 0; k < hidden->count; k++)
         components[k] = seeds.centres[k] + uniforms[k] / 2;
 }

@@ -29,7 +29,7 @@ static Cloud gather_cloud(const Hidden *hidden, Dice *dice) {
                          NEW(dice->arena, double, d * hidden->count),
                          NEW(dice->arena, double, rows),
                          NEW(dice->arena, size_t, rows)};
-    const double *uniforms = roll(dice, rows);
+    const double *uniforms = dice_roll(dice, rows);
     for (size_t r = 0; r < rows; r++) {
         const size_t row = rows < sample->rows ? (size_t)(uniforms[r] * (double)sample->rows) : r;
         for (size_t i = 0; i < d; i++)
@@ -112,7 +112,7 @@ Seeds find_seeds(const Hidden *hidden, Dice *dice) {
     const bool refined = dice->start % 4 < 2;
     const Cloud cloud = gather_cloud(hidden, dice);
     const size_t d = cloud.dimension;
-    const double *uniforms = roll(dice, cloud.count * TRIES);
+    const double *uniforms = dice_roll(dice, cloud.count * TRIES);
     for (size_t k = 0; k < cloud.count; k++) {
         const size_t row = spread && k ? pick_greedily(&cloud, uniforms + k * TRIES)
                                        : pick_row(&cloud, uniforms[k * TRIES], false);
