@@ -10,11 +10,13 @@ typedef struct {
     bool reports;
 } Advance;
 
-bool run_block_of_stage(const Cloud *cloud, Worker *worker, size_t block, uint64_t round) {
+bool run_block_of_stage(const Cloud *cloud, Worker *worker, size_t block, const double *inputs,
+                        uint64_t round) {
     const Walk *walk = &cloud->walk;
     const Batch batch = {.key = cloud->script->job->seed,
                          .first = block * BLOCK,
                          .count = block_size(cloud, block),
+                         .inputs = inputs,
                          .settings = walk->settings,
                          .address = walk_address(walk) +
                                     hash_pair(hash_mix(~(uint64_t)cloud->number), round)};
@@ -50,12 +52,13 @@ static bool advance_block(void *context, Worker *worker, size_t block) {
     const Stage *stage = a->stage;
     const size_t first = block * BLOCK;
     const size_t count = block_size(cloud, block);
-    for (size_t k = 0; k < stage->reads.count; k++)
+    const double *inputs = stage->reads.count == 1 ? cloud->sources[0] + first : worker->inputs;
+    for (size_t k = 0; inputs == worker->inputs && k < stage->reads.count; k++)
         copy_row(worker->inputs + k * ROW, cloud->sources[k] + first, count);
     look_ahead(a, worker, block);
     fetch_ahead(worker);
     fetch_ahead(worker);
-    if (stage->program && !run_block_of_stage(cloud, worker, block, 0))
+    if (stage->program && !run_block_of_stage(cloud, worker, block, inputs, 0))
         return false;
     fetch_ahead(worker);
     for (size_t k = 0; k < stage->writes.count; k++)

@@ -6,6 +6,7 @@
 // Of a block's weights, each over the greatest, whose logarithm is `top`.
 typedef struct {
     double top, sum, squares;
+    uint64_t has_zeros;
 } BlockWeights;
 
 typedef struct {

@@ -5,6 +5,8 @@
 #include "engine/filter/report.h"
 
 enum { FEWEST_PARTICLES = 20, FEWEST_IN_TAIL = 5, FEWEST_FILTERS = 4 };
+// The weights are very skewed where the size dips, and make it look larger than it is.
+enum { SKEW_ALLOWANCE = 4 };
 static const double WIDEST_LOG_SPREAD = 1;
 
 static double needed_size(const Script *script) {
@@ -25,10 +27,10 @@ static void doubt_sizes(const Findings *findings) {
     const Script *script = findings->script;
     const double least = spread_at(findings, RECORD_LEAST_SIZE).mean;
     const double founders = spread_at(findings, RECORD_FOUNDERS).mean;
-    if (least < needed_size(script))
+    if (least < SKEW_ALLOWANCE * needed_size(script))
         result_warn(findings->result,
                     "the effective sample size of a filter fell to %.3g at step %.0f, so estimates "
-                    "from there on may be biased beyond their errors; use more particles, and look "
+                    "near there may be biased beyond their errors; use more particles, and look "
                     "for an outlier",
                     least, step_of_least_size(findings));
     if (founders < needed_size(script) && spread_at(findings, RECORD_RESAMPLINGS).mean > 0)

@@ -1,5 +1,7 @@
 #include "engine/filter/excerpt.h"
 
+#include "engine/filter/shortcuts.h"
+
 Excerpt excerpt_create(const Placement *placement) {
     const Graph *whole = placement->flow.graph;
     Excerpt excerpt = {placement, graph_create(whole->arena),
@@ -78,29 +80,6 @@ static void add_loop(Excerpt *excerpt, const Loop *loop) {
     graph_close_loop(excerpt->graph, copy_of(excerpt, loop->again));
 }
 
-// Log densities are full of (x / s)^2 and log(c exp(h)). These forms differ from them by a
-// rounding, and save a division or a logarithm for each particle.
-static Term cheaper(Graph *graph, const Node *node) {
-    const Term a = graph_operand(graph, node, 0);
-    if (node->operation == OP_MULTIPLY && same_term(node->operands[0], node->operands[1])) {
-        const Node *ratio = graph_match(graph, a, OP_DIVIDE);
-        const Term scale = ratio ? graph_operand(graph, ratio, 1) : a;
-        if (ratio &&
-            (is_constant(scale) ? isnormal(term_value(scale))
-                                : graph_node(graph, term_node(scale))->kind == NODE_SETTING)) {
-            const Term inverse = term_divide(graph, constant(1), scale);
-            const Term product = term_multiply(graph, graph_operand(graph, ratio, 0), inverse);
-            return term_multiply(graph, product, product);
-        }
-    }
-    const Node *product = graph_match(graph, a, OP_MULTIPLY);
-    const Term factor = product ? graph_operand(graph, product, 1) : constant(1);
-    const Node *power = graph_match(graph, product ? graph_operand(graph, product, 0) : a, OP_EXP);
-    if (node->operation == OP_LOG && power && term_value(factor) > 0)
-        return term_add(graph, graph_operand(graph, power, 0), APPLY(graph, OP_LOG, factor));
-    return graph_intern(graph, *node);
-}
-
 void excerpt_add(Excerpt *excerpt, NodeId id) {
     Graph *graph = excerpt->graph;
     Node node = *original(excerpt, id);
@@ -111,7 +90,7 @@ void excerpt_add(Excerpt *excerpt, NodeId id) {
     node.stage = 0;
     switch (node.kind) {
     case NODE_LOOP: add_loop(excerpt, node.payload.pointer); break;
-    case NODE_OPERATION: remember(excerpt, id, cheaper(graph, &node)); break;
+    case NODE_OPERATION: remember(excerpt, id, intern_cheaply(graph, &node)); break;
     case NODE_IMPORT: remember(excerpt, id, node.operands[0]); break;
     case NODE_RESULT: remember(excerpt, id, copy_of_carry(excerpt, carry)->result); break;
     case NODE_CARRY:

@@ -14,8 +14,8 @@ static size_t numbers_of(const Script *script, const Subject *subject, bool at_e
 static void lay_out_records(Arena *arena, Script *script, Story *story) {
     size_t row_size = 1;
     script->first_row = RECORD_HEAD;
-    for (Subject *s = story->subjects.items; s != story->subjects.items + story->subjects.count;
-         s++) {
+    for (size_t k = 0; k < story->subjects.count; k++) {
+        Subject *s = &story->subjects.items[k];
         if (s->for_quantiles && s->shape.rank == MAX_RANK)
             refuse(arena, snippet_place(s->text, 0), "this has too many indices for quantiles");
         if (!s->for_quantiles && strcmp(s->text->text, "log_likelihood") == 0)

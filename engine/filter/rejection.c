@@ -59,16 +59,16 @@ static bool propose_block(void *context, Worker *worker, size_t block) {
     Cloud *cloud = p->cloud;
     const size_t count = block_size(cloud, block);
     double *logs = worker->outputs + (p->stage->output_count - 1) * ROW;
-    double top = 0;
+    BlockWeights *sums = &cloud->blocks[block];
     pick_ancestors(p, worker, block);
-    if (!run_block_of_stage(cloud, worker, block, p->round))
+    if (!run_block_of_stage(cloud, worker, block, worker->inputs, p->round))
         return false;
     worker->kernels->operation[OP_ADD](logs, (const double *[]){logs, worker->spare}, 0, count);
-    if (!find_top(cloud, worker, logs, worker->spare, count, &top))
+    if (!find_top(cloud, worker, logs, worker->spare, count, sums))
         return false;
     if (p->trial) {
-        scale_weights(worker, logs, top, count);
-        cloud->blocks[block] = sum_weights(worker, top, count);
+        scale_weights(worker, logs, sums->top, count);
+        sum_weights(worker, count, sums);
     } else {
         judge(p, worker, block, logs);
     }

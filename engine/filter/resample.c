@@ -21,16 +21,23 @@ static void place_blocks(Cloud *cloud, double shift) {
     }
 }
 
+typedef struct {
+    const Cloud *cloud;
+    const double *from; // a column, which goes to the spare one
+} Inheritance;
+
 // Each particle marks the place of its first heir. One without heirs is written over by the next.
+// One column is handed down on the way.
 static bool choose_ancestors(void *context, Worker *worker, size_t block) {
-    const Cloud *cloud = context;
+    const Inheritance *inheritance = context;
+    const Cloud *cloud = inheritance->cloud;
     const double start = cloud->shares[block];
     const size_t first = (size_t)start;
     const size_t heirs = (size_t)cloud->shares[block + 1] - first;
     if (!heirs)
         return true;
     block_weights(cloud, worker, block);
-    const double *weights = worker->weights;
+    double *weights = worker->weights;
     size_t count = block_size(cloud, block);
     while (weights[count - 1] == 0)
         count--;
@@ -38,20 +45,23 @@ static bool choose_ancestors(void *context, Worker *worker, size_t block) {
     uint32_t *ancestors = memset(cloud->ancestors + first, 0, heirs * sizeof *ancestors);
     uint64_t place = (uint64_t)((start - (double)first) * PARTS);
     const uint32_t base = (uint32_t)(block * BLOCK);
-    for (uint32_t i = 0; i < count && place >> (unsigned)FRACTION_BITS < heirs; i++) {
+    const uint64_t end = (uint64_t)heirs << (unsigned)FRACTION_BITS;
+    weights[count - 1] = 1.5 * (double)end / scale; // the last takes what rounding has left
+#pragma GCC unroll 4
+    for (uint32_t i = 0; place < end; i++) {
         ancestors[place >> (unsigned)FRACTION_BITS] = base + i;
         place += (uint64_t)(int64_t)(weights[i] * scale);
     }
     uint32_t latest = 0;
-    for (size_t i = 0; i < heirs; i++)
+    const double *from = inheritance->from;
+    double *to = cloud->spare + first;
+#pragma GCC unroll 8
+    for (size_t i = 0; i < heirs; i++) {
         ancestors[i] = latest = ancestors[i] > latest ? ancestors[i] : latest;
+        to[i] = from[latest];
+    }
     return true;
 }
-
-typedef struct {
-    const Cloud *cloud;
-    const double *from;
-} Inheritance;
 
 static bool inherit_block(void *context, Worker *worker, size_t block) {
     (void)worker;
@@ -61,21 +71,29 @@ static bool inherit_block(void *context, Worker *worker, size_t block) {
     const double *from = inheritance->from;
     double *to = cloud->spare + block * BLOCK;
     const size_t count = block_size(cloud, block);
+#pragma GCC unroll 8
     for (size_t i = 0; i < count; i++)
         to[i] = from[ancestors[i]];
     return true;
 }
 
-void inherit_columns(Cloud *cloud, Gang gang) {
+// The first column to be handed down goes by `first`.
+static void hand_down(Cloud *cloud, Gang gang, BlockWork *first) {
+    BlockWork *work = first;
     for (size_t k = 0; k < cloud->script->column_count; k++) {
         double *old = cloud->columns[k];
         if (!old)
             continue;
-        gang_run(gang, cloud->block_count, inherit_block, &(Inheritance){cloud, old});
+        gang_run(gang, cloud->block_count, work, &(Inheritance){cloud, old});
         cloud->columns[k] = cloud->spare;
         cloud->spare = old;
+        work = inherit_block;
     }
     cloud->record[RECORD_RESAMPLINGS]++;
+}
+
+void inherit_columns(Cloud *cloud, Gang gang) {
+    hand_down(cloud, gang, inherit_block);
 }
 
 void resample(Cloud *cloud, Gang gang) {
@@ -84,7 +102,6 @@ void resample(Cloud *cloud, Gang gang) {
     total_weights(cloud, weighing);
     worker->kernels->uniform_run(worker->spare, cloud_stream(cloud, "resampling", 0), 0, 1);
     place_blocks(cloud, worker->spare[0]);
-    gang_run(gang, cloud->block_count, choose_ancestors, cloud);
-    inherit_columns(cloud, gang);
+    hand_down(cloud, gang, choose_ancestors);
     *weighing = (Weighing){weighing->banked + weighing->log_mean, 0, (double)cloud->particles, 1};
 }

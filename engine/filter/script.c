@@ -17,6 +17,7 @@ typedef struct {
     bool *shared;         // by node: something outside its own program reads it
     uint32_t visited;     // the stage whose takings are being noted
     LIST(Span) free_spans;
+    Terms written; // to each column that the current stage writes
 } Cutter;
 
 // A stage that is being made.
@@ -136,8 +137,10 @@ static uint32_t output_setting(Cutter *c, Stage *stage, Term term) {
 
 static void output_columns(Cutter *c, Stage *stage, Term term, uint32_t first) {
     excerpt_output(&c->excerpt, term);
-    for (uint32_t i = 0; i < width_of(c->graph, term); i++)
+    for (uint32_t i = 0; i < width_of(c->graph, term); i++) {
         PUSH(c->arena, stage->writes, first + i);
+        PUSH(c->arena, c->written, term);
+    }
 }
 
 // Sets the variables of a loop, on the way in or at the end of a turn.
@@ -222,6 +225,13 @@ static void free_dying(Cutter *c, Draft *draft) {
     }
 }
 
+static size_t place_in_writes(const Cutter *c, const Stage *stage, Term term) {
+    for (size_t k = 0; k < stage->writes.count; k++)
+        if (same_term(c->written.items[k], term))
+            return k;
+    return NOT_FOUND;
+}
+
 // A mean is summed as the particles go by, unless some of them will be rejected.
 static void output_subjects(Cutter *c, Stage *stage, const Pause *pause, bool in_columns) {
     const Story *story = c->placement.story;
@@ -231,10 +241,12 @@ static void output_subjects(Cutter *c, Stage *stage, const Pause *pause, bool in
         if (!terms->count || in_columns != (subject->for_quantiles ||
                                             c->script->request->method == FILTER_REJECTION))
             continue;
-        PUSH(c->arena, stage->subjects,
-             (SubjectOutputs){subject, c->excerpt.graph->output_count, terms->count});
+        const size_t written =
+            terms->count == 1 ? place_in_writes(c, stage, terms->items[0]) : NOT_FOUND;
+        const size_t first = written == NOT_FOUND ? c->excerpt.graph->output_count : written;
+        PUSH(c->arena, stage->subjects, (SubjectOutputs){subject, first, terms->count});
         stage->value_count += terms->count;
-        for (size_t i = 0; i < terms->count; i++) {
+        for (size_t i = 0; written == NOT_FOUND && i < terms->count; i++) {
             if (in_columns)
                 output_columns(c, stage, terms->items[i], take_columns(c, 1));
             else
@@ -258,6 +270,7 @@ static void output_pause(Cutter *c, Stage *stage, const Pause *pause) {
 
 static void make_wide(Cutter *c, Draft *draft) {
     Stage *stage = &draft->stage;
+    c->written.count = 0;
     add_nodes(c, draft, true);
     free_dying(c, draft);
     output_state(c, draft, true);

@@ -7,19 +7,20 @@
 // advance.c: runs the next stage.
 bool cloud_advance(Cloud *cloud, Gang gang);
 
-// Runs the stage's program on a block whose inputs are in the worker. Later rounds draw anew.
-bool run_block_of_stage(const Cloud *cloud, Worker *worker, size_t block, uint64_t round);
+// Runs the stage's program on a block, from inputs in rows. Later rounds draw anew.
+bool run_block_of_stage(const Cloud *cloud, Worker *worker, size_t block, const double *inputs,
+                        uint64_t round);
 
 // weights.c
 
 // Finds the greatest log weight. One that was -inf stays so, if `before` is given. False for a NaN
 // or +inf.
 bool find_top(const Cloud *cloud, Worker *worker, double *logs, const double *before, size_t count,
-              double *top);
+              BlockWeights *sums);
 
 // Puts exp(logs - top) into the worker, as its weights.
 void scale_weights(Worker *worker, const double *logs, double top, size_t count);
-BlockWeights sum_weights(const Worker *worker, double top, size_t count);
+void sum_weights(const Worker *worker, size_t count, BlockWeights *sums);
 
 // Puts the weights of a block, each over the greatest, into the worker.
 void block_weights(const Cloud *cloud, Worker *worker, size_t block);

@@ -5,13 +5,14 @@
 #include <inttypes.h>
 
 bool find_top(const Cloud *cloud, Worker *worker, double *logs, const double *before, size_t count,
-              double *top) {
+              BlockWeights *sums) {
     fetch_ahead(worker);
     const Extent extent = worker->kernels->extent(logs, count);
-    *top = extent.max;
+    sums->top = extent.max;
+    sums->has_zeros = !extent.finite;
     if (extent.finite)
         return true;
-    *top = -INFINITY;
+    sums->top = -INFINITY;
     for (size_t i = 0; i < count; i++) {
         if (!(logs[i] < INFINITY) && before && before[i] == -INFINITY)
             logs[i] = -INFINITY;
@@ -19,7 +20,7 @@ bool find_top(const Cloud *cloud, Worker *worker, double *logs, const double *be
             return error_set(&worker->error, STATUS_FAILED, walk_stage(&cloud->walk)->place,
                              "at step %" PRIu64 ", this gives a particle a weight that is %s",
                              cloud->walk.at.steps + 1, isnan(logs[i]) ? "NaN" : "infinite");
-        *top = logs[i] > *top ? logs[i] : *top;
+        sums->top = logs[i] > sums->top ? logs[i] : sums->top;
     }
     return true;
 }
@@ -32,10 +33,11 @@ void scale_weights(Worker *worker, const double *logs, double top, size_t count)
                                            count);
 }
 
-BlockWeights sum_weights(const Worker *worker, double top, size_t count) {
-    double sums[4];
-    worker->kernels->sum_powers((Deviations){worker->weights, 1, 0}, count, sums);
-    return (BlockWeights){top, sums[0], sums[1]};
+void sum_weights(const Worker *worker, size_t count, BlockWeights *sums) {
+    double powers[4];
+    worker->kernels->sum_powers((Deviations){worker->weights, 1, 0}, count, powers);
+    sums->sum = powers[0];
+    sums->squares = powers[1];
 }
 
 void block_weights(const Cloud *cloud, Worker *worker, size_t block) {
@@ -46,23 +48,37 @@ void block_weights(const Cloud *cloud, Worker *worker, size_t block) {
         worker->weights[i] = 1;
 }
 
+// The sum is made in place, unless a particle's old weight must still be known to have been zero.
+static bool multiply_weights(Cloud *cloud, Worker *worker, size_t block, double *logs,
+                             BlockWeights *sums) {
+    const size_t count = block_size(cloud, block);
+    double *kept = cloud->log_weights + block * BLOCK;
+    const bool equal = cloud->weighing.equal;
+    double *sum = equal || sums->has_zeros ? logs : kept;
+    if (!equal)
+        worker->kernels->operation[OP_ADD](sum, (const double *[]){logs, kept}, 0, count);
+    if (!find_top(cloud, worker, sum, equal || sum == kept ? NULL : kept, count, sums))
+        return false;
+    if (sum != kept)
+        copy_row(kept, sum, count);
+    return true;
+}
+
 bool weigh_block(Cloud *cloud, Worker *worker, size_t block, double *logs) {
     const size_t count = block_size(cloud, block);
     double *kept = cloud->log_weights + block * BLOCK;
-    const double *before = cloud->weighing.equal ? NULL : kept;
-    double top = 0;
-    if (logs && before)
-        worker->kernels->operation[OP_ADD](logs, (const double *[]){logs, before}, 0, count);
-    if ((logs || before) && !find_top(cloud, worker, logs ? logs : kept, before, count, &top))
+    BlockWeights *sums = &cloud->blocks[block];
+    if (logs ? !multiply_weights(cloud, worker, block, logs, sums)
+             : !cloud->weighing.equal && !find_top(cloud, worker, kept, NULL, count, sums))
         return false;
-    if (logs)
-        copy_row(kept, logs, count);
-    if (logs || before)
-        scale_weights(worker, logs ? logs : kept, top, count);
-    else
+    if (logs) {
+        scale_weights(worker, kept, sums->top, count);
+    } else {
+        *sums = cloud->weighing.equal ? (BlockWeights){0} : *sums;
         block_weights(cloud, worker, block);
+    }
     fetch_ahead(worker);
-    cloud->blocks[block] = sum_weights(worker, top, count);
+    sum_weights(worker, count, sums);
     fetch_ahead(worker);
     return true;
 }

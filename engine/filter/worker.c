@@ -55,7 +55,6 @@ bool worker_run(Worker *worker, const Program *program, size_t number, Batch bat
     Machine *machine = machine_for(worker, program, number);
     if (!machine)
         return error_set(&worker->error, STATUS_FAILED, NOWHERE, "out of memory");
-    batch.inputs = worker->inputs;
     batch.outputs = worker->outputs;
     batch.stride = ROW;
     batch.watch = worker->watch;

@@ -25,7 +25,7 @@ typedef struct {
 bool worker_open(Worker *worker, const Script *script, const Kernels *kernels);
 void worker_close(Worker *worker);
 
-// Runs the batch from its inputs to its outputs. `number` tells programs apart. False, with the
+// Runs the batch into its own outputs. `number` tells programs apart. False, with the
 // worker's error set, if it fails.
 bool worker_run(Worker *worker, const Program *program, size_t number, Batch batch);
 
