@@ -1,7 +1,8 @@
 """The bootstrap of a mean and of a correlation on 1,000 rows, beside SciPy and R's boot.
 
 Each program is a whole process that reads the file, draws the resamples, and gives the standard
-error and the percentile interval. A peer that is not installed is left out.
+error and the percentile interval. A peer that is not installed is left out; Debian has them as
+python3-scipy and r-cran-boot.
 """
 
 import json
