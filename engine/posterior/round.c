@@ -7,7 +7,7 @@
 #include <stdlib.h>
 
 enum {
-    LARGEST_GROUP = 256,
+    LARGEST_GROUP = 512,
     PLAIN_TRIES = 4, // to start from the prior itself, before straying from it
     MOST_TRIES = 256,
     LONGEST_SWEEP = 8 // coordinates of a walk that move in turn within one iteration

@@ -31,18 +31,33 @@ static void run_operation(const Machine *machine, const Instruction *instruction
                                                         instruction->scalars, count);
 }
 
-static void run_shared(Machine *machine, const Instruction *instruction) {
-    double in[MAX_OPERANDS] = {0};
-    for (unsigned k = 0; k < instruction->operand_count; k++)
-        in[k] = machine->scalars[instruction->in[k]];
-    double *out = &machine->scalars[instruction->out];
-    const Table *table = instruction->payload.pointer;
-    switch (instruction->kind) {
-    case NODE_OPERATION: *out = operation_apply(instruction->operation, in); break;
-    case NODE_SETTING: *out = machine->tile.settings[instruction->payload.number]; break;
-    case NODE_LOOK_UP: *out = table_entry(table, *in); break;
-    default: *out = *in;
+// A loop over rows runs several of these for each row, so the usual ones go by no call.
+static double apply_shared(const double *scalars, const Instruction *instruction) {
+    const double a = scalars[instruction->in[0]];
+    const double b = scalars[instruction->in[1]]; // an operand that is not there is scalar 0
+    const double c = scalars[instruction->in[2]];
+    switch (instruction->operation) {
+    case OP_ADD: return a + b;
+    case OP_LESS: return isunordered(a, b) ? NAN : (double)(a < b);
+    case OP_EQUAL: return isunordered(a, b) ? NAN : (double)(a == b);
+    case OP_WHERE: return isnan(a) ? a : a != 0 ? b : c;
+    default:
+        return operation_apply(instruction->operation,
+                               (const double[]){a, b, c, scalars[instruction->in[3]]});
     }
+}
+
+static void run_shared(Machine *machine, const Instruction *instruction) {
+    double *scalars = machine->scalars;
+    double *out = &scalars[instruction->out];
+    if (instruction->kind == NODE_LOOK_UP)
+        *out = table_entry(instruction->payload.pointer, scalars[instruction->in[0]]);
+    else if (instruction->kind == NODE_OPERATION)
+        *out = apply_shared(scalars, instruction);
+    else if (instruction->kind == NODE_SETTING)
+        *out = machine->tile.settings[instruction->payload.number];
+    else
+        *out = scalars[instruction->in[0]];
 }
 
 static void run_draw(const Machine *machine, const Instruction *instruction, const Lanes *lanes,
