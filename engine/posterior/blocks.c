@@ -33,7 +33,8 @@ static const Latent *latent_at(const Posterior *posterior, size_t number) {
     return &posterior->latents.list.items[number];
 }
 
-// A proposal that reads another latent cannot be made while that one moves.
+// A proposal that reads another latent cannot be made while that one moves. These summands have
+// the number of their law in place of a statement.
 static void add_proposals(const Joint *joint, Summands *summands) {
     const Latents *latents = &joint->posterior->latents;
     const PosteriorRequest *request = joint->posterior->plan->job->request;
@@ -48,7 +49,7 @@ static void add_proposals(const Joint *joint, Summands *summands) {
                 continue;
             const Term density = log_density(tracer, laws.items[latents->list.items[i].pick],
                                              latent_value(joint, i, joint->values), place);
-            PUSH(tracer->arena, *summands, (Summand){density, 0});
+            PUSH(tracer->arena, *summands, (Summand){density, k});
         }
     }
 }
@@ -61,18 +62,19 @@ static void find_summands(Blocking *blocking) {
     Summands all = joint->tracing.densities;
     for (size_t i = 0; i < joint->tracing.faults.count; i++)
         PUSH(arena, all, joint->tracing.faults.items[i]);
-    add_proposals(joint, &all);
     for (size_t i = 0; i < latents->list.count; i++)
         if (latents->list.items[i].form == FORM_REAL) // its bounds may depend on others
             PUSH(arena, all, (Summand){log_stretch(joint, i), 0});
+    const size_t first_proposal = all.count;
+    add_proposals(joint, &all);
     blocking->summands = NEW(arena, Numbers, latents->list.count);
     Ancestry ancestry = ancestry_create(joint->tracing.tracer->graph);
     for (size_t s = 0; s < all.count; s++) {
         const Numbers inputs = inputs_of(&ancestry, all.items[s].term);
         for (size_t k = 0; inputs.count > 1 && k < inputs.count; k++) {
-            Numbers *list =
-                &blocking->summands[latents->of_number[inputs.items[k] - posterior->values]];
-            PUSH(arena, *list, s);
+            const size_t latent = latents->of_number[inputs.items[k] - posterior->values];
+            if (s < first_proposal || latent_at(posterior, latent)->own == all.items[s].statement)
+                PUSH(arena, blocking->summands[latent], s);
         }
     }
     blocking->summand_count = all.count;
@@ -274,20 +276,20 @@ static void divide(Blocking *blocking) {
         plan_hierarchy(posterior, &hierarchy);
 }
 
-// The operations that loops over rows would add, if they were written out.
+// The operations that loops of known length would add, if they were written out.
 static double size_of_loops(const Graph *graph) {
     double size = 0;
     for (NodeId id = 0; id < graph->node_count; id++) {
         const Node *node = graph_node(graph, id);
         double copies = 1;
-        for (const Loop *loop = node->loop; loop->kind == LOOP_OVER_ROWS; loop = loop->parent)
-            copies *= (double)loop->count;
+        for (const Loop *loop = node->loop; loop; loop = loop->parent)
+            copies *= loop->counter && loop->kind != LOOP_PATTERN ? (double)loop->count : 1;
         size += node->kind == NODE_OPERATION ? copies - 1 : 0;
     }
     return size;
 }
 
-// A loop over rows is one summand, which ties together all the latents that its rows use.
+// A loop over data is one summand, which ties together all the latents that its rows use.
 static bool gains_from_written_data(Posterior *posterior, const Blocking *looped) {
     const double size = size_of_loops(looped->joint->tracing.tracer->graph);
     if (size == 0 || size > MOST_WRITTEN_OUT || posterior->latents.list.count < FEWEST_SEPARATE)

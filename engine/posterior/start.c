@@ -2,6 +2,8 @@
 #include "engine/base/hash.h"
 #include "engine/posterior/joint.h"
 
+enum { MANY_LATENTS = 200 }; // whose samplers would make a large graph
+
 typedef struct {
     Term *scales;
     Term factors[2]; // for continuous draws, and for counts
@@ -31,9 +33,10 @@ static void choose_start(Joint *joint, size_t number) {
         starting->scales[latent->first] = constant(1);
         return;
     }
-    Value arguments[4] = {joint->laws[number], [3] = number_value(factor)};
+    const double draws = joint->posterior->latents.list.count > MANY_LATENTS ? 1 : 3;
+    Value arguments[] = {joint->laws[number], [3] = number_value(factor), constant_value(draws)};
     get_bounds(joint, number, arguments + 1);
-    const Value results = call_library(tracer, STARTS[latent->form], arguments, 4, latent->place);
+    const Value results = call_library(tracer, STARTS[latent->form], arguments, 5, latent->place);
     set_latent(joint, number, results.array->items[0], joint->values);
     set_latent(joint, number, results.array->items[1], starting->scales);
 }

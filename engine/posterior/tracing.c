@@ -25,7 +25,7 @@ void trace_model(Tracing *tracing, const Job *job, const bool *written_out) {
     tracer->rules = &tracing->rules;
     for (size_t i = 0; i < body->count; i++) {
         tracing->statement = i;
-        tracer->unrolls = written_out && written_out[i];
+        tracer->unrolls = tracer->most_written == SIZE_MAX || (written_out && written_out[i]);
         run_block(tracer, &(Block){.items = body->items + i, .count = 1});
         collect(tracing, TALLY_OF_FACTORS, &tracing->densities);
         collect(tracing, TALLY_OF_FAULTS, &tracing->faults);

@@ -32,35 +32,36 @@ def _freed_shares(x[], low, high) { return log(x) - log(last(x)) }
 def _confined_shares(y[], low, high) { return _normalised(y) }
 def _log_stretch_shares(x[], low, high) { return sum(log(x)) }
 
-# A starting point from the prior with its coordinate times `factor`, and a first step. A prior that
-# is spread over dozens of orders of magnitude gives way to one around 1.
-def _start(law, low, high, factor) {
-    X[1:3] ~ law
+# A starting point from the prior with its coordinate times `factor`, and a first step from the
+# spread of so many draws. A prior that is spread over dozens of orders of magnitude gives way to
+# one around 1.
+def _start(law, low, high, factor, draws) {
+    X[1:draws] ~ law
     U ~ uniform(-4, 4)
     bounded = low > -inf or high < inf
     y = _freed(X, low, high)
     y = where(bounded, _clamp(y, -700, 700), y)
     width = max(y) - min(y)
-    vague = bounded and (width > 30 or max(abs(y)) == 700)
+    vague = bounded and (width > 30 or max(abs(y)) > 100)
     step = where(vague or width == 0, 1, width) * min(factor, 1)
     return _confined(where(vague, U, y[1]) * factor, low, high), step
 }
 
-def _start_vector(law, low, high, factor) {
+def _start_vector(law, low, high, factor, draws) {
     X ~ law
     Y ~ law
     return X * factor, abs(X - Y) * min(factor, 1)
 }
 
-def _start_shares(law, low, high, factor) {
+def _start_shares(law, low, high, factor, draws) {
     X ~ law
     return _normalised(max(log(X), -20) * factor), X * 0 + 1
 }
 
-def _start_count(law, low, high, factor) {
-    X[1:2] ~ law
+def _start_count(law, low, high, factor, draws) {
+    X[1:draws] ~ law
     U ~ unit()
-    return _clamp(floor((X[1] + U) * factor), low, high), max(abs(X[1] - X[2]), 1)
+    return _clamp(floor((X[1] + U) * factor), low, high), max(max(X) - min(X), 1)
 }
 
 # A proposal for a whole number: a fresh draw from its law, or as often a symmetric step, which

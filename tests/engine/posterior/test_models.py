@@ -110,10 +110,12 @@ class ManyUnknowns(PosteriorTest):
                           {"y": y, "s": s})
 
     def test_groups_in_a_long_table_step_separately(self):
-        groups = np.arange(200) % 20 + 1
+        groups = np.arange(6000) % 20 + 1
         y = np.random.default_rng(4).normal(groups / 10)
-        result = self.assert_means("m[1:20] ~ normal(); observe d.y ~ normal(m[d.g], 1)",
-                                   {"m": np.bincount(groups, y)[1:] / 11}, warmup=200, draws=300,
+        result = self.assert_means("m[1:20] ~ normal()\nfor i in 1:len(d.y) {\n"
+                                   "observe d.y[i] ~ normal(m[d.g[i]], 1) }",
+                                   {"m": np.bincount(groups, y)[1:] / 301}, chains=32,
+                                   warmup=200, draws=300,
                                    keys={"data": {"d": "d.csv"}},
                                    files={"d.csv": table(g=groups, y=y)})
         self.assertAlmostEqual(result["estimates"]["acceptance"]["value"], 0.44, delta=0.03)
@@ -126,6 +128,6 @@ class ManyUnknowns(PosteriorTest):
                           {"w": weighted_mean(w, logs)}, {"y": y})
 
     def test_a_loop_too_long_to_be_unrolled_unasked(self):
-        result = run("""for i in 1:4000 {
+        result = run("""for i in 1:2500 {
             x ~ gamma(2, rate=1); observe 3 ~ poisson(x) }""", ["x"], chains=32, warmup=100, draws=100)
         self.assertAlmostEqual(result.estimates["x"]["value"], 2.5, delta=0.2)
