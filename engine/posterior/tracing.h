@@ -21,7 +21,7 @@ typedef struct {
 // Its checks only mark a lane, and what no output needs is not computed.
 Tracer *lenient_tracer(Arena *arena, const Job *job, const Model *model);
 
-// `written_out` tells, by statement, whose counted loops must be unrolled. It may be NULL.
+// `written_out` tells, by statement, whose loops must be unrolled. It may be NULL.
 void trace_model(Tracing *tracing, const Job *job, const bool *written_out);
 
 // Moves to `late_faults` those that depend on these uniforms. False if a density does too.

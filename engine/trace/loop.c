@@ -47,7 +47,7 @@ static bool goes_through_rows(const Tracer *tracer, const Looping *loop, double 
 static bool within_budget(const Tracer *tracer, const Looping *loop) {
     const double done = (double)loop->turns.first_turn;
     // Sizes that change from turn to turn, as in a[1:i] or a growing array, need a known counter.
-    if (done == 0 || loop->sizes[0] != loop->sizes[1] || (tracer->unrolls && is_counted(loop)))
+    if (done == 0 || loop->sizes[0] != loop->sizes[1] || tracer->unrolls)
         return true;
     const bool counted = is_counted(loop);
     if (counted && tracer->unrolls_all)

@@ -79,7 +79,7 @@ struct Tracer {
     bool unrolls_all;   // the loops whose turns are known, however many
     bool recording;     // for a replay
     bool rough;         // `observe` may use the faster densities of engine/graph/rough.h
-    bool unrolls;       // every `for` of known length, whatever it costs
+    bool unrolls;       // every loop while its condition is known, whatever it costs
     bool lenient;       // a check that fails at run time only takes TALLY_OF_FAULTS from 0
     Tracking *tracking; // NULL in a plain trace
     const char *aside;  // where the parameters are, if a difference has moved them; or NULL
