@@ -16,7 +16,7 @@ typedef enum {
     PURPOSE_SLOPES,
     PURPOSE_DENSITY,
     PURPOSE_NULL = 16, // a bootstrap test's resamples
-    PURPOSE_FIT = 24, // the fixed numbers of a simulated objective
+    PURPOSE_FIT = 24,  // the fixed numbers of a simulated objective
     PURPOSE_STARTS,
     PURPOSE_SEEKERS, // the moves of a fit's search
     PURPOSE_STEPS = 32,

@@ -64,9 +64,9 @@ static bool run_group(void *context, const Task *task) {
 static bool advance_all(Round *round, Error *error) {
     const Searching *searching = round->searching;
     const size_t share = (round->active_count + round->workers - 1) / round->workers;
-    round->group = !searching->plan->rule->advance_together ? 1
-                   : share < MOST_TOGETHER                  ? share
-                                                            : MOST_TOGETHER;
+    round->group = searching->plan->rule->advance ? 1
+                   : share < MOST_TOGETHER        ? share
+                                                  : MOST_TOGETHER;
     const Tasks tasks = {(round->active_count + round->group - 1) / round->group,
                          round->group * searching->plan->trail_size, run_group, round};
     if (round->shares_starts)
