@@ -41,9 +41,10 @@ static void describe(const Progress *progress, char line[LINE_SIZE]) {
         return;
     char value[ROUNDED_SIZE];
     char error[ROUNDED_SIZE];
-    (void)snprintf(line + used, LINE_SIZE - (size_t)used, ": %.40s = %s +- %s", progress->label,
-                   format_rounded(progress->value, progress->standard_error, value),
-                   format_rounded(progress->standard_error, progress->standard_error, error));
+    const double spread = progress->standard_error;
+    (void)snprintf(line + used, LINE_SIZE - (size_t)used, ": %.40s = %s%s%s", progress->label,
+                   format_rounded(progress->value, spread, value), isnan(spread) ? "" : " +- ",
+                   isnan(spread) ? "" : format_rounded(spread, spread, error));
 }
 
 void progress_report(void *display, const Progress *progress) {

@@ -123,9 +123,13 @@ static void print_footer(FILE *stream, const Result *result) {
     const Layout *run = &result->run;
     char count[COUNT_SIZE];
     char duration[DURATION_SIZE];
-    (void)fprintf(stream, "\n%s replication%s, seed %" PRIu64 "; %s on ",
-                  format_count(result->replications, count), plural(result->replications),
-                  result->seed, format_duration(run->seconds, duration));
+    (void)fputc('\n', stream);
+    const bool ended = result_is(result, RESULT_COMPLETE) || result_is(result, RESULT_UNCONVERGED);
+    if (result->replications || !ended) // a fit to data has none
+        (void)fprintf(stream, "%s replication%s, seed %" PRIu64 "; ",
+                      format_count(result->replications, count), plural(result->replications),
+                      result->seed);
+    (void)fprintf(stream, "%s on ", format_duration(run->seconds, duration));
     if (run->ranks > 1)
         (void)fprintf(stream, "%d ranks of ", run->ranks);
     (void)fprintf(stream, "%d thread%s", run->threads, plural((uint64_t)run->threads));

@@ -10,11 +10,14 @@ from typing import Iterator
 
 from bench.measure import Bench, Failure, Figure, execute
 
+Fields = dict[str, list[float]]
+
 PEER = ["python3", str(Path(__file__).resolve().parent.parent / "peers" / "likelihood.py")]
 
 # The model, the start of its parameters b, and their bounds.
 MODELS = {
-    "logistic": ("eta = b[1] + b[2] * d.x1 + b[3] * d.x2 + b[4] * d.x3 + b[5] * d.x4 + b[6] * d.x5\n"
+    "logistic": ("eta = b[1] + b[2] * d.x1 + b[3] * d.x2 + b[4] * d.x3 + b[5] * d.x4"
+                 " + b[6] * d.x5\n"
                  "observe d.y ~ bernoulli(1 / (1 + exp(-eta)))", [0] * 6, "free"),
     "weibull": ("life = weibull(b[1], b[2])\n"
                 "for i in 1:len(d.time) {\n"
@@ -24,7 +27,7 @@ MODELS = {
 }
 
 
-def check_agreement(name: str, ours: dict[str, list[float]], theirs: dict[str, list[float]]) -> None:
+def check_agreement(name: str, ours: Fields, theirs: Fields) -> None:
     for field in ("value", "stderr"):
         for a, b, error in zip(ours[field], theirs[field], theirs["stderr"]):
             if not abs(a - b) < 0.01 * error:

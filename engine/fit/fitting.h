@@ -41,7 +41,7 @@ extern const Procedure SMOOTH_PROCEDURE;
 void run_smooth(Proceeding *proceeding);
 void fitter_open(Fitter *fitter, const SmoothPlan *plan); // its workshop is set
 
-// starts.c: the point from which the fit should go on
+// starts.c: the start from which the fit should run
 const double *best_start(Fitting *fitting);
 void close_helpers(Fitting *fitting);
 

@@ -25,19 +25,26 @@ static void check_weights(const Fitting *fitting, const char *name, double error
                     "are not to be trusted; raise 'replications', or use `method: mcem`");
 }
 
+static void warn_of_stillness(Result *result, const char *name) {
+    result_warn(result, "%s never varied, so its error may be too small; raise 'replications'",
+                name);
+}
+
 void report_objective(Fitting *fitting) {
     Proceeding *proceeding = fitting->proceeding;
     const Solver *solver = fitting->fitter.solver;
     const char *name = objective_name(fitting->request);
     const double sign = fitting->request->minimizes ? 1 : -1;
     double value = solver->at->value;
-    double error = NAN;
+    double error = 0;
     if (fitting->plan->simulated) {
         simulated_use_stream(fitting->fitter.simulated, proceeding->plan->job->seed);
         if (!simulated_values(fitting->fitter.simulated, solver->x, &value, &error) ||
             !isfinite(value))
             fail_on_fresh_numbers(fitting);
         check_weights(fitting, name, error);
+        if (error == 0)
+            warn_of_stillness(proceeding->result, name);
         result_note(proceeding->result,
                     "%s is from fresh random numbers; on those that it was optimised on, which "
                     "flatter it, it was %.7g.",
@@ -133,8 +140,7 @@ static void check_quantity(const Quantities *q, const Reported *reported, const 
     if (!finite)
         result_warn(result, "%s is not finite at the optimum", reported->name);
     if (still)
-        result_warn(result, "%s never varied, so its error may be too small; raise 'replications'",
-                    reported->name);
+        warn_of_stillness(result, reported->name);
     check_weights(q->fitting, reported->name, q->errors[reported->first]);
 }
 

@@ -127,6 +127,9 @@ static void plan_smooth(Plan *plan) {
         request->method = default_method(smooth, tracing, smoothness);
     check_request(plan, smooth, tracing);
     smooth->method = METHODS[request->method];
+    // Library files are parsed at their first use, which must not fall to the threads of a run.
+    if (smooth->method == &SURROGATE_NEWTON && tracing->tracer->observes && !smooth->simulated)
+        trace_problem(arena, &smooth->problem, WANT_INFORMATION);
     smooth->least_squares =
         request->common.minimizes &&
         (smooth->simulated ? sums_squared_means(tracing)

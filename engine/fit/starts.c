@@ -1,4 +1,5 @@
-// Runs the solver from the job's start and from random ones, and picks the best optimum.
+// Runs the solver from the job's start and from random ones, and picks the start that led to
+// the best optimum. The fit then goes that way again, with its trace.
 //
 // An exact objective gives each start to one thread. A simulated one takes them in turn, and shares
 // out the replications of each.
@@ -13,7 +14,7 @@ enum { ROUND = 256, ATTEMPTS = 20 };
 typedef struct {
     double value;
     uint64_t verdict; // VERDICT_GOING if no point to start from was found
-    double x[];
+    double x[];       // where it started
 } Arrival;
 
 typedef struct Helper {
@@ -63,6 +64,7 @@ typedef struct {
 static bool set_out(const Journey *journey) {
     const FitRequest *request = &journey->plan->request.common;
     const Workshop *workshop = &journey->fitter->workshop;
+    memcpy(journey->arrival->x, request->start.items, request->count * sizeof(double));
     if (journey->number == 0)
         return solver_start(journey->fitter->solver, request->start.items);
     for (uint64_t attempt = 0; attempt < ATTEMPTS; attempt++) {
@@ -99,7 +101,6 @@ static void travel(void *context) {
                                  &(Iterate){solver->at->value, INFINITY, NULL, verdict});
     }
     *journey->arrival = (Arrival){solver->at->value, course.verdict};
-    memcpy(journey->arrival->x, solver->x, solver->count * sizeof(double));
 }
 
 static bool run_task(void *context, const Task *task) {

@@ -204,7 +204,7 @@ static void want_objective(Builder *builder) {
         refuse(tracer->arena, job->procedure_place,
                "there is nothing to fit: the model has no `observe` or `factor`, so name a "
                "variable under 'minimize' or 'maximize'");
-    Term term = constant(0);
+    Term term;
     if (name->text) {
         const size_t entry = find_entry(job, name->text);
         builder->tracing->composite = entry < job->derive.count;

@@ -109,8 +109,9 @@ static void add_square(const Solver *solver, const double *inverse, const double
     const size_t n = solver->count;
     double *shift = solver->scratch->right;
     matrix_apply(inverse, slopes, n, shift);
-    for (size_t i = 0; i < n * n; i++)
-        covariance[i] += shift[i / n] * shift[i % n];
+    for (size_t i = 0; i < n; i++)
+        for (size_t j = 0; j < n; j++)
+            covariance[i * n + j] += shift[i] * shift[j];
 }
 
 // Of the gradient at x: a central difference over twice the width has four times the bias.

@@ -4,26 +4,35 @@ import json
 import h5py
 import numpy as np
 
-from tests.engine.fit.fitting import job, table
+from tests.engine.fit.fitting import job
 from tests.support import FolderTest, mpirun
 
 LIKELIHOOD = job("observe d.y ~ weibull(shape, scale)", {"shape": 3, "scale": 1},
                  {"shape": [0.1, 9], "scale": [0, "inf"]}, {"intervals": "profile", "starts": 3},
-                 data={"d": "d.csv"}, derive={"median": "scale * log(2)^(1 / shape)"})
+                 data={"d": "d.h5"}, derive={"median": "scale * log(2)^(1 / shape)"})
 SIMULATED = job("W ~ exponential(scale=2)\nsales = q * (W > q)", {"q": 1}, {"q": [0, 50]},
                 {"maximize": "sales", "starts": 2}, estimate=["W"], replications=30000)
 NORMAL = job("observe y ~ normal(mu, sd[1])", {"mu": 0, "sd": [1], "y": [1, 2, 6], "cap": 9},
              ["mu", "sd"])
-USER = "params: {}\nmodel: X ~ normal(mu, sd[1]); top = cap\nestimate: [X, top]\nreplications: 4096\n"
+USER = """params: {}
+model: X ~ normal(mu, sd[1]); top = cap
+estimate: [X, top]
+replications: 4096
+"""
 
 
 class SameBits(FolderTest):
     def setUp(self):
         super().setUp()
-        self.write("d.csv", table(y=5 * np.random.default_rng(1).weibull(1.5, 100000)))
+        with h5py.File(self.folder / "d.h5", "w") as file:
+            file["y"] = 5 * np.random.default_rng(1).weibull(1.5, 100000)
 
     def run_it(self, *arguments, **options):
         return self.buffon("run", "job.yaml", "--json", *arguments, **options)
+
+    def trace(self, name):
+        with h5py.File(self.folder / name) as file:
+            return file["records/trace_point"][()]
 
     def test_threads_instruction_sets_and_halts(self):
         for text in (LIKELIHOOD, SIMULATED):
@@ -37,16 +46,14 @@ class SameBits(FolderTest):
                 seconds *= 1.3
                 outcome = self.run_it("--resume", "--threads", "1", "--walltime", f"{seconds}s")
             self.assertEqual(outcome.reproducible, first.reproducible)
-            with h5py.File(self.folder / "job.h5") as cut, h5py.File(self.folder / "whole.h5") as whole:
-                np.testing.assert_equal(cut["records/trace_point"][()],
-                                        whole["records/trace_point"][()])
+            np.testing.assert_equal(self.trace("job.h5"), self.trace("whole.h5"))
 
     def test_ranks(self):
         for text in (LIKELIHOOD, SIMULATED):
             self.write("job.yaml", text)
             alone = self.run_it("--force", "--threads", "1")
-            self.assertEqual(self.run_it("--force", "--threads", "1", launcher=mpirun(2)).reproducible,
-                             alone.reproducible)
+            shared = self.run_it("--force", "--threads", "1", launcher=mpirun(2))
+            self.assertEqual(shared.reproducible, alone.reproducible)
 
 
 class Records(FolderTest):

@@ -1,6 +1,5 @@
 """Estimates and errors against closed forms and plain linear algebra."""
 import math
-import tempfile
 import unittest
 from statistics import NormalDist
 
@@ -9,6 +8,7 @@ import numpy as np
 from numpy.testing import assert_allclose
 
 from tests.engine.fit.fitting import METHODS, field, job, root, run, table
+from tests.support import FolderTest
 
 Z = NormalDist().inv_cdf(0.975)
 POSITIVE = [0, "inf"]
@@ -131,27 +131,46 @@ class Likelihood(unittest.TestCase):
                     assert_allclose(field(outcome, "high", "a"),
                                     a + errors[0] * (2.228139 if rows == 12 else 1.960756))
 
-    def test_long_tables_agree_with_their_rows_written_out(self):
-        """Only a looped table is rewritten, and only a long one sampled."""
-        x = self.random.normal(size=40)
-        times = self.random.gamma(2, 3, 40) * (1 + (x > 0))
-        columns = {"x": x, "t": times, "k": np.floor(times), "y": x + self.random.normal(size=40) > 0}
+
+class LongTables(FolderTest):
+    """Only a looped table has its rows rewritten, and only a long one is sampled."""
+
+    def fit(self, model, start, copies, **columns):
+        path = self.folder / "d.h5"
+        with h5py.File(path, "w") as file:
+            file.update({name: np.repeat(np.asarray(column, float), copies)
+                         for name, column in columns.items()})
+        return run(job(model, start, start.keys(), data={"d": str(path)}))
+
+    def test_they_agree_with_rows_written_out(self):
+        random = np.random.default_rng(3)
         copies = 2500
-        with tempfile.TemporaryDirectory() as folder, h5py.File(f"{folder}/d.h5", "w") as file:
-            file.update({name: np.repeat(column * 1.0, copies) for name, column in columns.items()})
-            file.close()
-            for model in ("observe d.t ~ weibull(a, b)", "observe d.t ~ gamma(a, rate=b)",
-                          "observe d.t ~ lognormal(a, b)", "observe d.k ~ poisson(b * exp(a * d.x))",
-                          "factor logpdf(student_t(a), (d.t - 6) / b) - log(b)",
-                          "observe d.y ~ bernoulli(1 / (1 + exp(-a - b * d.x)))",
-                          "e = exp(a - b * d.x); observe d.y ~ bernoulli(e / (e + 1))",
-                          "factor logsf(weibull(a, b), d.k) + d.y * log(a / b) - (a - 1)^2 + 0 * d.x"):
-                with self.subTest(model):
-                    start = {"a": 1, "b": 2}
-                    short = run(job(model, start, "ab", **DATA), files={"d.csv": table(**columns)})
-                    long = run(job(model, start, "ab", data={"d": f"{folder}/d.h5"}))
-                    for name, factor, tolerance in (("value", 1, 1e-7), ("stderr", copies**0.5, 1e-4)):
-                        assert_allclose(field(long, name, "a", "b") * factor,
-                                        field(short, name, "a", "b"), rtol=tolerance)
-                    assert_allclose(field(long, "value", "log_likelihood") / copies,
-                                    field(short, "value", "log_likelihood"), rtol=1e-12)
+        x = random.normal(size=40)
+        t = random.gamma(2, 3, 40) * (1 + (x > 0))
+        y = x + random.normal(size=40) > 0
+        for model in ("observe d.t ~ weibull(a, b)", "observe d.t ~ gamma(a, rate=b)",
+                      "observe d.t ~ lognormal(a, b)", "observe d.k ~ poisson(b * exp(a * d.x))",
+                      "factor logpdf(student_t(a), (d.t - 6) / b) - log(b)",
+                      "observe d.y ~ bernoulli(1 / (1 + exp(-a - b * d.x)))",
+                      "e = exp(a - b * d.x); observe d.y ~ bernoulli(e / (e + 1))",
+                      "factor logsf(weibull(a, b), d.k) + d.y * log(a / b) - (a - 1)^2"):
+            with self.subTest(model):
+                short, long = (self.fit(model, {"a": 1, "b": 2}, n, x=x, t=t, k=np.floor(t), y=y)
+                               for n in (1, copies))
+                assert_allclose(field(long, "value", "a", "b"), field(short, "value", "a", "b"),
+                                rtol=1e-7)
+                assert_allclose(field(long, "stderr", "a", "b") * copies**0.5,
+                                field(short, "stderr", "a", "b"), rtol=1e-4)
+                assert_allclose(field(long, "value", "log_likelihood") / copies,
+                                field(short, "value", "log_likelihood"), rtol=1e-12)
+
+    def test_rows_that_the_sample_misses_count(self):
+        y, rare = np.random.default_rng(4).normal(size=100001), np.zeros(100001)
+        rare[300:303] = 1
+        model = "observe d.y ~ normal(a + b * d.rare, 1)"
+        long = self.fit(model, {"a": 1, "b": 2}, 1, y=y, rare=rare)
+        base = y[rare == 0].mean()
+        assert_allclose(field(long, "value", "a", "b"), [base, y[300:303].mean() - base])
+        assert_allclose(field(long, "stderr", "b"), (1 / 3 + 1 / 99998) ** 0.5)
+        long = self.fit("observe d.y ~ normal(a, 1 - 2 * d.rare)", {"a": 1}, 1, y=y, rare=rare)
+        self.assert_ends(long, 2, "sd must be finite")
