@@ -47,9 +47,10 @@ static void begin(Cloud *cloud) {
     cloud->record[RECORD_LEAST_SIZE] = (double)cloud->particles;
     if (!script->keeps_founders)
         return;
-    cloud_hold(cloud, script->column_count - 1);
+    double *founders = cloud->columns[script->column_count - 1] = next - cloud->pitch;
+    cloud->idle_count--;
     for (size_t i = 0; i < cloud->particles; i++)
-        cloud->columns[script->column_count - 1][i] = (double)i;
+        founders[i] = (double)i;
 }
 
 Cloud *cloud_create(const Script *script, size_t number, double *record) {

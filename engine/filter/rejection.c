@@ -138,8 +138,8 @@ bool propose_until_accepted(Cloud *cloud, Gang gang, double *size) {
                    .picks = cloud->scratch + 2 * span};
     if (!find_bound(&p, gang, size))
         return false;
-    double proposals = 0;
-    for (size_t used = cloud->particles; used == cloud->particles; proposals += (double)used) {
+    uint64_t proposals = 0;
+    for (size_t used = cloud->particles; used == cloud->particles; proposals += used) {
         if (++p.round > MAX_ROUNDS)
             return error_set(&gang.workers->error, STATUS_FAILED, stage->place,
                              "at step %" PRIu64 ", almost every proposal for this observation is "
@@ -149,6 +149,6 @@ bool propose_until_accepted(Cloud *cloud, Gang gang, double *size) {
             return false;
         used = keep_accepted(&p);
     }
-    take_over(&p, gang, proposals);
+    take_over(&p, gang, (double)proposals);
     return true;
 }

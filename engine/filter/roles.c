@@ -82,14 +82,27 @@ static void check_conditions(const Placement *placement, const Pause *pause) {
     }
 }
 
-static void mark_subjects(const Placement *placement) {
+static bool is_random_at_some_step(const Placement *placement, size_t subject) {
     const Story *story = placement->story;
+    for (size_t at = 0; at < story->pauses.count; at++) {
+        const Pause *pause = &story->pauses.items[at];
+        for (size_t i = 0; pause->ends_step && i < pause->values[subject].count; i++)
+            if (role_of(placement, pause->values[subject].items[i]).random)
+                return true;
+    }
+    return false;
+}
+
+static void mark_subjects(const Placement *placement) {
+    Story *story = placement->story;
     for (size_t k = 0; k < story->subjects.count; k++) {
         const Terms *terms = &story->pauses.items[story->pauses.count - 1].values[k];
         bool *is_random = NEW(story->graph->arena, bool, terms->count + 1);
         for (size_t i = 0; i < terms->count; i++)
             is_random[i] = role_of(placement, terms->items[i]).random;
         story->subjects.items[k].is_random = is_random;
+        if (story->subjects.items[k].followed && !is_random_at_some_step(placement, k))
+            story_leave_out(story, k, "it depends on no draw there");
     }
 }
 

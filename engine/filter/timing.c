@@ -101,7 +101,7 @@ static bool is_sought(const Expression *expression, Sought sought) {
     if (!sought.counter)
         return expression->kind == EXPRESSION_NAME && strcmp(expression->name, sought.name) == 0;
     const Expression *const *parts = expression->parts.items;
-    return expression->kind == EXPRESSION_INDEX &&
+    return expression->kind == EXPRESSION_INDEX && expression->parts.count > 1 &&
            is_sought(parts[0], (Sought){sought.name, NULL}) && parts[1]->kind != EXPRESSION_RANGE &&
            find_in_expression(parts[1], (Sought){sought.counter, NULL});
 }

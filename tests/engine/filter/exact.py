@@ -16,7 +16,8 @@ class Exact(NamedTuple):
 
 def kalman(rows, move, noise, seen_by, error, spread):
     """The state starts at N(0, spread) and moves before each row. A NaN is not observed."""
-    move, noise, seen_by, error, variance = map(np.atleast_2d, (move, noise, seen_by, error, spread))
+    move, noise, seen_by, error, variance = map(np.atleast_2d,
+                                                (move, noise, seen_by, error, spread))
     mean, means, sds, total = np.zeros(len(move)), [], [], 0.0
     for row in np.reshape(rows, (len(rows), -1)):
         mean, variance = move @ mean, move @ variance @ move.T + noise
@@ -60,7 +61,8 @@ class ExactTest(unittest.TestCase):
         values, errors = np.array(estimate["value"]), np.array(estimate["stderr"])
         self.assertEqual(values.shape, np.shape(exact))
         scores = (values - exact) / errors
-        self.assertLess(np.abs(scores).max(), 4.5 if scores.size < 30 else 6 if scores.size < 300 else 8)
+        limit = 4.5 if scores.size < 30 else 6 if scores.size < 300 else 8  # for t on 15 degrees
+        self.assertLess(np.abs(scores).max(), limit)
         self.assertLess(np.median(errors), widest)
         if scores.size >= 30:
             self.assertTrue(0.5 < np.sqrt(np.mean(scores**2)) < 1.7, np.sqrt(np.mean(scores**2)))

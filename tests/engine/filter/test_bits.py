@@ -1,7 +1,7 @@
 """The same bits on any ranks, threads and instruction set, and after any halt."""
 import time
 
-from tests.cli.batch.common import BatchTest
+from tests.cli.batch.common import OFTEN, BatchTest
 from tests.engine.filter.exact import job, random_walk
 from tests.support import mpirun
 
@@ -29,15 +29,22 @@ class Bits(BatchTest):
         self.write_job(8, particles=1000, filters=5)
         self.assertEqual(self.result(launcher=mpirun(3)), self.result())
 
-    def test_halts_keep_the_particles(self):
+    def test_halts(self):
         self.write_job(1200, particles=12000, filters=2)
         wanted = self.result("-o", "whole.h5")
-        sizes = []
         for threads in ("1", "2"):
             process = self.start("job.yaml", "--json", "--resume", "--threads", threads)
             self.wait_for_lock()
             time.sleep(0.1)
             self.halt(process)
-            sizes.append((self.folder / "job.h5").stat().st_size)
-        self.assertGreater(sizes[-1], 12000 * 8 * 3)
         self.assertEqual(self.result("--resume", launcher=mpirun(2)), wanted)
+
+    def test_a_killed_run_goes_on_within_its_filter(self):
+        self.write_job(2500, particles=12000, filters=1)
+        process = self.start("job.yaml", "--threads", "1", *OFTEN)
+        self.wait_until(lambda: (self.folder / "job.h5").exists())
+        process.kill()
+        process.communicate()
+        if self.shown()["status"] != "complete":
+            self.assertGreater((self.folder / "job.h5").stat().st_size, 12000 * 8 * 3)
+        self.assertEqual(self.result("--resume"), self.result("-o", "whole.h5"))

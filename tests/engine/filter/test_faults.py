@@ -1,4 +1,6 @@
 """What a filter refuses, fails on, and warns of."""
+import json
+
 import numpy as np
 
 from tests.engine.filter.exact import WALK, job, random_walk, run
@@ -33,8 +35,8 @@ class Faults(FolderTest):
 
     def test_zero_weight_names_the_observation(self):
         for method in ("bootstrap", "rejection"):
-            outcome = self.with_line("observe 0 ~ normal(x, 9); observe y[t] ~ uniform(x - 1, x + 1)",
-                                     method=method)
+            outcome = self.with_line(
+                "observe 0 ~ normal(x, 9); observe y[t] ~ uniform(x - 1, x + 1)", method=method)
             self.assert_ends(outcome, 1, "job.yaml:8:31: the total weight is zero at step 3")
 
     def test_broken_numbers(self):
@@ -50,8 +52,8 @@ class Faults(FolderTest):
         self.assertAlmostEqual(found["log_likelihood"]["value"], -np.log(8 * np.pi) / 2, delta=0.03)
 
     def test_refusals(self):
-        endless = "x = 0; t = 0\nwhile t >= 0 { x ~ normal(x, 1); observe 0 ~ normal(x, 1); t += 1 }"
-        beyond = "x = 0; t = 1\nwhile t < 3000 { x ~ normal(x, 1); observe y[t] ~ normal(x, 1); t += 1 }"
+        loop = "x = 0; t = 1\nwhile {} {{ x ~ normal(x, 1); observe {} ~ normal(x, 1); t += 1 }}"
+        endless, beyond = loop.format("t > 0", "0"), loop.format("t < 3000", "y[t]")
         for text, words in (
                 (job("x ~ normal()"), "a filter needs observations"),
                 (job(WALK, ["z"], {"y": Y}), "'z' is not set"),
@@ -67,14 +69,14 @@ class Faults(FolderTest):
                 self.assert_ends(self.buffon("check", "job.yaml"), 2, words)
 
     def test_check_tells_the_defaults(self):
-        self.write("job.yaml", f"params: {{y: [1, 2, 3]}}\nmodel: \"{WALK!r}\"\nestimate: x\nfilter:\n"
-                   .replace("'", ""))
+        model = json.dumps(WALK)
+        self.write("job.yaml", f"params: {{y: [1, 2, 3]}}\nmodel: {model}\nestimate: x\nfilter:\n")
         told = self.buffon("check", "job.yaml").stdout
         self.assertIn("16 bootstrap filters of 10000 particles, over 3 steps", told)
         self.assertIn("'x' at each step", told)
 
     def assert_warns(self, outcome, words):
-        self.assertTrue(any(words in warning for warning in outcome.json["warnings"]), outcome.json["warnings"])
+        self.assertIn(words, "\n".join(outcome.json["warnings"]))
 
     def test_an_outlier(self):
         outcome = run(WALK, params={"y": np.where(np.arange(30) == 11, 25, Y)})

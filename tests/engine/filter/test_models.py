@@ -16,7 +16,8 @@ STATES = {
     "nested": f"x = 0\nfor a in 0:5 {{ for b in 1:6 {{ t = 6 * a + b; {STEP} }} }}",
     "def of a step": "def step(x, y) { z ~ normal(x, 0.5); observe y ~ normal(z, 1); return z }\n"
                      "x = 0\nfor t in 1:len(y) { x ~ step(x, y[t]) }",
-    "def of it all": f"def all(y) {{ x = 0; for t in 1:len(y) {{ {STEP} }}; return x }}\nx ~ all(y)",
+    "def of it all": f"def all(y) {{ x = 0; for t in 1:len(y) {{ {STEP} }}; return x }}\n"
+                     "x ~ all(y)",
     "first apart": "x ~ normal(0, 0.5); observe y[1] ~ normal(x, 1)\n"
                    f"for t in 2:len(y) {{ {STEP} }}",
     "factor": "x = 0\nfor t in 1:len(y) { x ~ normal(x, 0.5); factor logpdf(normal(x, 1), y[t]) }",
@@ -63,6 +64,10 @@ class Spellings(ExactTest):
         self.assert_near(outcome.estimates["log_likelihood"], EXACT.log_likelihood)
         self.assertNotIn("filtered(x)", outcome.estimates)
         self.assertIn("depends on the states of later steps", outcome.json["notes"][-1])
+
+    def test_what_is_set_later_is_not_reported_early(self):
+        found = run(f"z = 0\n{WALK}z = x", ["z"], {"y": Y}).estimates
+        self.assertEqual(list(found), ["z", "log_likelihood"])
 
     def test_two_series_of_one_path(self):
         rows = np.column_stack([Y, Y + np.random.default_rng(4).normal(0, 1, 36)])
@@ -159,7 +164,8 @@ class RandomModels(ExactTest):
         for seed in self.SEEDS:
             y = np.random.default_rng(seed).random(600)
             text = job(RandomModel(seed).text(), [*"abcd", "m"], {"y": y},
-                       {"particles": 3, "filters": 1, "method": ["bootstrap", "rejection"][seed % 2]})
+                       {"particles": 3, "filters": 1,
+                        "method": ["bootstrap", "rejection"][seed % 2]})
             with self.subTest(seed):
                 self.assert_agree(text)
 
@@ -167,11 +173,13 @@ class RandomModels(ExactTest):
         """The first two keep a few elements of X; the last has to be written out."""
         for start, step, end in (
                 ("X = zeros(n); X[1] = 0.3; X[2] ~ normal(1, 0)",
-                 "X[t] ~ normal(sin(X[t - 1] + t) + X[t - 2] / 3, 0); x = X[t]", "X[n] * X[n - 4] + X[2]"),
+                 "X[t] ~ normal(sin(X[t - 1] + t) + X[t - 2] / 3, 0); x = X[t]",
+                 "X[n] * X[n - 4] + X[2]"),
                 ("for t in 1:n { X[t] = [0.1, 0.2] }",
                  "X[t][2] ~ normal(sin(X[t - 1][1] + t), 0); X[t][1] = X[t][2] - X[t - 2][2] / 2;"
                  "x = X[t][1]", "sum(X[n - 1])"),
-                ("X = zeros(n)", "X[t] ~ normal(sin(X[max(t - 2, 9)] + t), 0); x = X[t]", "X[500]")):
+                ("X = zeros(n)", "X[t] ~ normal(sin(X[max(t - 2, 9)] + t), 0); x = X[t]",
+                 "X[500]")):
             model = (f"n = 14000; {start}\nfor t in 3:n {{ {step}; observe 0.5 ~ normal(x, 1) }}\n"
                      f"end = {end}")
             with self.subTest(step):

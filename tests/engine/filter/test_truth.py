@@ -66,7 +66,8 @@ class Truth(ExactTest):
         rows = np.column_stack([Y, np.random.default_rng(2).normal(0, 1, len(Y))])
         exact = kalman(rows, [[1, 0.5], [0, 0.8]], np.diag([0.25, 0.09]), np.eye(2), np.eye(2),
                        np.zeros((2, 2)))
-        for seeing in ("observe y[t] ~ normal(x, 1)", "observe y[t] ~ mvnormal(x, [[1, 0], [0, 1]])",
+        for seeing in ("observe y[t] ~ normal(x, 1)",
+                       "observe y[t] ~ mvnormal(x, [[1, 0], [0, 1]])",
                        "for k in 1:2 { observe y[t][k] ~ normal(x[k], 1) }",
                        "observe y[t][1] ~ normal(x[1], 1); observe y[t][2] ~ normal(x[2], 1)"):
             model = ("x = [0, 0]\nfor t in 1:len(y) {\n"
@@ -91,13 +92,13 @@ class Truth(ExactTest):
                 self.assertEqual(list(medians[clear]), list(1 + (below < 0.5).sum(axis=1)[clear]))
 
     def test_the_likelihood_of_tiny_filters_is_unbiased(self):
-        """Their logarithms average about 0.2 less."""
         exact = walk_filter(Y[:5]).log_likelihood
         for method in METHODS:
             with self.subTest(method):
                 outcome = run(WALK, params={"y": Y[:5]},
                               filter={**method, "particles": 5, "filters": 4000})
-                self.assertAlmostEqual(outcome.estimates["log_likelihood"]["value"], exact, delta=0.04)
+                found = outcome.estimates["log_likelihood"]["value"]
+                self.assertAlmostEqual(found, exact, delta=0.04)
 
     def test_intervals_cover(self):
         """Of 120 intervals at 80%, between 82 and 109 cover, but for a chance of 0.2%."""
