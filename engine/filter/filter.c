@@ -110,6 +110,9 @@ static Placement place_model(Plan *plan) {
 
 static void plan_filter(Plan *plan) {
     Arena *arena = &plan->arena;
+    if (plan->job->replications)
+        refuse(arena, plan->job->procedure_place,
+               "'filter' takes no replications; set its 'particles' and 'filters' instead");
     const Placement placement = place_model(plan);
     Story *story = placement.story;
     Script *script = plan->detail = NEW(arena, Script, 1);

@@ -68,6 +68,16 @@ class Faults(FolderTest):
                 self.write("job.yaml", text)
                 self.assert_ends(self.buffon("check", "job.yaml"), 2, words)
 
+    def test_replications_are_not_ignored(self):
+        self.write("job.yaml", job(WALK, params={"y": Y}))
+        self.assert_ends(self.buffon("run", "job.yaml", "--replications", "9"), 2, "takes no")
+
+    def test_a_long_table_shows_its_ends(self):
+        self.write("job.yaml", job(WALK, params={"y": random_walk(1001)}, filter={"particles": 9}))
+        lines = self.buffon("run", "job.yaml").stdout.splitlines()
+        self.assertEqual([line.split()[0] for line in lines[10:13]],
+                         ["filtered(x)[10]", "(981", "filtered(x)[992]"])
+
     def test_check_tells_the_defaults(self):
         model = json.dumps(WALK)
         self.write("job.yaml", f"params: {{y: [1, 2, 3]}}\nmodel: {model}\nestimate: x\nfilter:\n")
