@@ -6,7 +6,7 @@
 #include <stdio.h>
 #include <time.h>
 
-enum { LANES = 256, CALLS = 256, REPEATS = 40 };
+enum { LANES = 512, CALLS = 128, REPEATS = 200 };
 
 typedef struct {
     _Alignas(TILE_ALIGNMENT) double in[MAX_OPERANDS][LANES];
@@ -58,10 +58,9 @@ static void moments(Bench *b) {
 static void asian_step(Bench *b) {
     const double small = 1e-3;
     OperationKernel *const *run = b->kernels->operation;
-    normal_run(b);
-    run[OP_FMA](b->walk, (const double *[]){b->out, &small, b->walk}, 2, LANES);
-    run[OP_EXP_FMA](b->out, (const double *[]){b->walk, &small, &small}, 6, LANES);
-    run[OP_MULTIPLY_ADD](b->total, (const double *[]){b->out, &small, b->total}, 2, LANES);
+    uniform_run(b);
+    run[OP_INVERSE_NORMAL_FMA](b->walk, (const double *[]){b->out, &small, b->walk}, 2, LANES);
+    run[OP_EXP_FMA_ADD](b->total, (const double *[]){b->walk, &small, &small, b->total}, 6, LANES);
 }
 
 static double cpu_nanoseconds(void) {

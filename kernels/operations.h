@@ -58,6 +58,11 @@
     ROW(EXP_ADD, exp_add, 2)                     /* exp(a + b) */                                  \
     ROW(EXP_FMA, exp_fma, 3)                     /* exp(fma(a, b, c)) */                           \
     ROW(LOG_LOGISTIC_ADD, log_logistic_add, 4)   /* log_logistic(a, b, c) + d */                   \
+    ROW(EXP_FMA_ADD, exp_fma_add, 4) /* exp(fma(a, b, c)) + d */ \
+    ROW(INVERSE_NORMAL_FMA, inverse_normal_fma, 3) /* fma(inverse_normal(a), b, c) */ \
+    ROW(INVERSE_NORMAL_ADD, inverse_normal_add, 2) /* inverse_normal(a) + b */ \
+    ROW(FMA_MIN, fma_min, 4) /* min(d, fma(a, b, c)) */ \
+    ROW(FMA_MAX, fma_max, 4) /* max(d, fma(a, b, c)) */ \
     ROW(WHERE_LESS, where_less, 4)               /* where(a < b, c, d) */                          \
     ROW(WHERE_LESS_EQUAL, where_less_equal, 4)   /* where(a <= b, c, d) */
 

@@ -152,12 +152,44 @@ static bool simplify_log(Graph *graph, Term x, Term *result) {
                 APPLY(graph, OP_FMA, a, w, term_add(graph, k, APPLY(graph, OP_LOG, factor))));
 }
 
+// A term as factor * rest, where the factor is known and positive. False if it is no such product.
+static bool split_factor(const Graph *graph, Term term, Term *factor, Term *rest) {
+    const Node *product = graph_match(graph, term, OP_MULTIPLY);
+    double value = 0;
+    if (!product || !graph_known(graph, graph_operand(graph, product, 0), &value))
+        return false;
+    *factor = graph_operand(graph, product, 0);
+    *rest = graph_operand(graph, product, 1);
+    return value > 0 && value < INFINITY;
+}
+
+// The prices of a path are c exp(x), with one c. Their sum needs it once, and their least or
+// greatest needs one exponential.
+static bool simplify_prices(Graph *graph, Operation operation, Term a, Term b, Term *result) {
+    Term factors[2];
+    if (!split_factor(graph, a, &factors[0], &a) || !split_factor(graph, b, &factors[1], &b) ||
+        !same_term(factors[0], factors[1]) || !graph_match(graph, b, OP_EXP))
+        return false;
+    if (operation == OP_ADD)
+        return give(result, term_multiply(graph, *factors, term_add(graph, a, b)));
+    if (!graph_match(graph, a, OP_EXP))
+        return false;
+    const Term x = graph_operand(graph, graph_match(graph, a, OP_EXP), 0);
+    const Term y = graph_operand(graph, graph_match(graph, b, OP_EXP), 0);
+    return give(result,
+                term_multiply(graph, *factors, APPLY(graph, OP_EXP, APPLY(graph, operation, x, y))));
+}
+
 static bool simplify(Graph *graph, Operation operation, const Term *operands, Term *result) {
     Term a = operands[0];
     Term b = operation_operands(operation) > 1 ? operands[1] : a;
     const Node *inner = NULL;
     switch (operation) {
-    case OP_ADD: return (is(a, 0) || is(b, 0)) && give(result, is(a, 0) ? b : a);
+    case OP_ADD:
+        return is(a, 0) || is(b, 0) ? give(result, is(a, 0) ? b : a)
+                                    : simplify_prices(graph, operation, a, b, result);
+    case OP_MIN:
+    case OP_MAX: return simplify_prices(graph, operation, a, b, result);
     case OP_SUBTRACT: return is(b, 0) && give(result, a);
     case OP_MULTIPLY:
         return simplify_product(graph, a, b, result) ||

@@ -261,7 +261,7 @@ static uint64_t effort_of(const Code *code) {
                                                        : 1;
         else if ((int)operation >= FIRST_SPECIAL_OPERATION)
             effort += 2000;
-        else if (operation == OP_EXP_FMA || (operation >= OP_EXP && operation <= OP_INVERSE_NORMAL))
+        else if ((operation >= OP_LOG_DIVIDE && operation <= OP_INVERSE_NORMAL_ADD) || (operation >= OP_EXP && operation <= OP_INVERSE_NORMAL))
             effort += 12;
         else
             effort += operation == OP_DIVIDE || operation == OP_SQRT ? 6 : 1;

@@ -28,6 +28,14 @@ static const struct {
     {OP_EXP, 0, OP_FMA, OP_EXP_FMA},
     {OP_ADD, 0, OP_LOG_LOGISTIC, OP_LOG_LOGISTIC_ADD},
     {OP_ADD, 1, OP_LOG_LOGISTIC, OP_LOG_LOGISTIC_ADD},
+    {OP_ADD, 0, OP_EXP_FMA, OP_EXP_FMA_ADD},
+    {OP_ADD, 1, OP_EXP_FMA, OP_EXP_FMA_ADD},
+    {OP_FMA, 0, OP_INVERSE_NORMAL, OP_INVERSE_NORMAL_FMA},
+    {OP_FMA, 1, OP_INVERSE_NORMAL, OP_INVERSE_NORMAL_FMA},
+    {OP_ADD, 0, OP_INVERSE_NORMAL, OP_INVERSE_NORMAL_ADD},
+    {OP_ADD, 1, OP_INVERSE_NORMAL, OP_INVERSE_NORMAL_ADD},
+    {OP_MIN, 1, OP_FMA, OP_FMA_MIN},
+    {OP_MAX, 1, OP_FMA, OP_FMA_MAX},
     {OP_WHERE, 0, OP_LESS, OP_WHERE_LESS},
     {OP_WHERE, 0, OP_LESS_EQUAL, OP_WHERE_LESS_EQUAL},
 };
@@ -44,15 +52,6 @@ static void merge(Node *outer, unsigned position, const Node *inner, Operation f
 static void fuse_node(const Flow *flow, Node *node) {
     const Graph *graph = flow->graph;
     uint32_t *uses = flow->uses;
-    if (node->operation == OP_INVERSE_NORMAL) {
-        const NodeId uniform = term_node(node->operands[0]);
-        if (graph_node(graph, uniform)->kind == NODE_UNIFORM && uses[uniform] == 1) {
-            *node = *graph_node(graph, uniform);
-            node->kind = NODE_NORMAL;
-            uses[uniform] = 0;
-        }
-        return;
-    }
     for (size_t i = 0; i < COUNT_OF(fusions); i++) {
         const Term operand = node->operands[fusions[i].position];
         const Node *inner = graph_match(graph, operand, fusions[i].inner);
@@ -65,8 +64,23 @@ static void fuse_node(const Flow *flow, Node *node) {
     }
 }
 
-void fuse_operations(const Flow *flow) {
+static void fuse_normal(const Flow *flow, Node *node) {
+    const NodeId uniform = term_node(node->operands[0]);
+    if (node->operation != OP_INVERSE_NORMAL ||
+        graph_node(flow->graph, uniform)->kind != NODE_UNIFORM || flow->uses[uniform] != 1)
+        return;
+    *node = *graph_node(flow->graph, uniform);
+    node->kind = NODE_NORMAL;
+    flow->uses[uniform] = 0;
+}
+
+static void for_live_operations(const Flow *flow, void (*fuse)(const Flow *, Node *)) {
     for (NodeId id = 0; id < flow->graph->node_count; id++)
         if (flow->uses[id] && graph_node(flow->graph, id)->kind == NODE_OPERATION)
-            fuse_node(flow, graph_node(flow->graph, id));
+            fuse(flow, graph_node(flow->graph, id));
+}
+
+void fuse_operations(const Flow *flow) {
+    for_live_operations(flow, fuse_node);
+    for_live_operations(flow, fuse_normal);
 }

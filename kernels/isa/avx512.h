@@ -10,6 +10,9 @@ typedef __mmask8 NativeMask;
 
 #define SLEEF_NAME(name, accuracy) Sleef_cinz_##name##d8_##accuracy##avx512fnofma
 #define HAS_NATIVE_SCALE
+#define HAS_NATIVE_MANTISSA
+#define HAS_NEWTON_ROOT
+#define HAS_COLUMN_REGISTERS
 
 // clang-format off
 INLINE Native native_all(double x) { return _mm512_set1_pd(x); }
@@ -46,6 +49,30 @@ INLINE NativeBits native_join_words(NativeBits low, NativeBits high) {
                                                  _MM_PERM_CCAA);
 }
 
+// The square root by Newton's method, which leaves the divider free. The last correction is made
+// both a little too large and too small; where the two round alike, so does the true root. `doubt`
+// gets the other lanes, and those so small that the remainder would underflow.
+INLINE Native native_newton_root(Native x, NativeMask *doubt) {
+    enum { KEEP_ZERO_AND_INFINITY = 0x100100 };
+    const Native inverse = _mm512_rsqrt14_pd(x);
+    Native root = x * inverse;
+    Native slope = inverse * 0.5;
+    const Native error = _mm512_fnmadd_pd(root, slope, native_all(0.5));
+    root = native_fused(root, error, root);
+    slope = native_fused(slope, error, slope);
+    root = native_fused(_mm512_fnmadd_pd(root, root, x), slope, root);
+    const Native remainder = _mm512_fnmadd_pd(root, root, x);
+    const Native over = native_fused(remainder, slope * (1 + 0x1p-22), root);
+    const Native under = native_fused(remainder, slope * (1 - 0x1p-22), root);
+    *doubt |= _mm512_cmp_pd_mask(over, under, _CMP_NEQ_OQ) | native_less(root, native_all(0x1p-450));
+    return _mm512_fixupimm_pd(over, x, _mm512_set1_epi64(KEEP_ZERO_AND_INFINITY), 0);
+}
+
+INLINE Native native_mantissa(NativeBits a) {
+    return (Native)_mm512_ternarylogic_epi64((__m512i)a, _mm512_set1_epi64((1LL << 52) - 1),
+                                             (__m512i)native_all(1), 0xEA);
+}
+
 INLINE NativeBits native_xor3(NativeBits a, NativeBits b, NativeBits c) {
     return (NativeBits)_mm512_ternarylogic_epi64((__m512i)a, (__m512i)b, (__m512i)c, 0x96);
 }
@@ -54,6 +81,25 @@ INLINE NativeBits native_xor3(NativeBits a, NativeBits b, NativeBits c) {
 INLINE Native eight_rows(const double *x, size_t stride) {
     return _mm512_setr_pd(x[0], x[stride], x[2 * stride], x[3 * stride], x[4 * stride],
                           x[5 * stride], x[6 * stride], x[7 * stride]);
+}
+
+// The compiler keeps such values in registers, and computes them in the order written.
+INLINE Native native_in_order(Native a) {
+    __asm__ volatile("" : "+v"(a));
+    return a;
+}
+
+typedef struct {
+    Native upper, lower;
+} Column;
+
+INLINE Column native_hold_column(const double *table, size_t stride) {
+    return (Column){native_in_order(eight_rows(table, stride)),
+                    native_in_order(eight_rows(table + 8 * stride, stride))};
+}
+
+INLINE Native native_entry(Column column, NativeBits row) {
+    return _mm512_permutex2var_pd(column.upper, (__m512i)row, column.lower);
 }
 
 INLINE Native native_column(const double *table, size_t stride, NativeBits row) {

@@ -41,6 +41,7 @@ typedef struct {
 
 // clang-format off
 INLINE Vector all(double x) { BY_REGISTER(Vector, native_all(x)); }
+INLINE Vector repeated(Native x) { BY_REGISTER(Vector, x); } // the compiler then works on one
 INLINE Vector load(const double *x) { BY_REGISTER(Vector, native_load(x + i * WIDTH)); }
 INLINE void store(double *out, Vector a) { EACH_REGISTER native_store(out + i * WIDTH, a.r[i]); }
 
@@ -50,7 +51,7 @@ INLINE Vector mul(Vector a, Vector b) { BY_REGISTER(Vector, a.r[i] * b.r[i]); }
 INLINE Vector divide(Vector a, Vector b) { BY_REGISTER(Vector, a.r[i] / b.r[i]); }
 INLINE Vector negate(Vector a) { BY_REGISTER(Vector, -a.r[i]); }
 INLINE Vector fused(Vector a, Vector b, Vector c) { BY_REGISTER(Vector, native_fused(a.r[i], b.r[i], c.r[i])); }
-INLINE Vector square_root(Vector a) { BY_REGISTER(Vector, native_sqrt(a.r[i])); }
+INLINE Vector divider_root(Vector a) { BY_REGISTER(Vector, native_sqrt(a.r[i])); }
 INLINE Vector round_down(Vector a) { BY_REGISTER(Vector, native_floor(a.r[i])); }
 // These two give b if either is NaN.
 INLINE Vector lesser(Vector a, Vector b) { BY_REGISTER(Vector, native_lesser(a.r[i], b.r[i])); }
@@ -91,6 +92,18 @@ INLINE bool everywhere(Mask m) {
     return native_lane_bits(common) == (1U << WIDTH) - 1;
 }
 
+// Correctly rounded. The divider does one register in the time that the multipliers do the rest.
+INLINE Vector square_root(Vector a) {
+#ifdef HAS_NEWTON_ROOT
+    NativeMask doubt = 0;
+    Vector root;
+    EACH_REGISTER root.r[i] = i ? native_newton_root(a.r[i], &doubt) : native_sqrt(a.r[i]);
+    if (USUALLY(!doubt))
+        return root;
+#endif
+    return divider_root(a);
+}
+
 INLINE Vector magnitude(Vector a) {
     return from_bits(bits_and(bits_of(a), ~SIGN_BIT));
 }
@@ -101,7 +114,11 @@ INLINE Vector with_sign_of(Vector a, Vector sign) {
 
 // The number in [1, 2) with the same 52 low bits.
 INLINE Vector mantissa(Bits a) {
+#ifdef HAS_NATIVE_MANTISSA
+    BY_REGISTER(Vector, native_mantissa(a.r[i]));
+#else
     return from_bits(bits_or(bits_and(a, FRACTION_BITS), bits_of(all(1))));
+#endif
 }
 
 // An entry of a constant table of 16 rows, `stride` apart. Only the low four bits of `row` count.

@@ -48,6 +48,9 @@ INLINE Vector op_divide_multiply(Vector a, Vector b, Vector c) { return mul(divi
 INLINE Vector op_sqrt_fma(Vector a, Vector b, Vector c) { return fused(square_root(a), b, c); }
 INLINE Vector op_exp_add(Vector a, Vector b) { return op_exp(add(a, b)); }
 INLINE Vector op_exp_fma(Vector a, Vector b, Vector c) { return op_exp(fused(a, b, c)); }
+INLINE Vector op_exp_fma_add(Vector a, Vector b, Vector c, Vector d) { return add(op_exp_fma(a, b, c), d); }
+INLINE Vector op_fma_min(Vector a, Vector b, Vector c, Vector d) { return op_min(d, fused(a, b, c)); }
+INLINE Vector op_fma_max(Vector a, Vector b, Vector c, Vector d) { return op_max(d, fused(a, b, c)); }
 // clang-format on
 
 INLINE Vector op_where_less(Vector a, Vector b, Vector c, Vector d) {

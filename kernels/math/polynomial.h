@@ -14,8 +14,26 @@ INLINE Vector polynomial(Vector x, const double *coefficients, size_t terms) {
 
 #define POLYNOMIAL(x, coefficients) polynomial(x, coefficients, LENGTH(coefficients))
 
+// Left free, the compiler loads each column of the table once for every register, and the loads
+// then set the pace. In step, the registers share them.
+typedef enum { FREELY, IN_STEP } Pace;
+
 // Each lane takes its coefficients, an even number, from its own row of the table's 16.
-INLINE Vector piecewise_polynomial(Vector x, Bits row, const double *table, size_t terms) {
+INLINE Vector piecewise_polynomial(Vector x, Bits row, const double *table, size_t terms,
+                                   Pace pace) {
+#ifdef HAS_COLUMN_REGISTERS
+    Vector total = x;
+    UNROLLED for (size_t k = 1; pace == IN_STEP && k <= terms; k++) {
+        const Column held = native_hold_column(table + terms - k, terms);
+        EACH_REGISTER {
+            const Native term = native_entry(held, row.r[i]);
+            total.r[i] = native_in_order(k == 1 ? term : native_fused(total.r[i], x.r[i], term));
+        }
+    }
+    if (pace == IN_STEP)
+        return total;
+#endif
+    (void)pace;
     Vector even;
     Vector odd;
     columns(table + terms - 2, terms, row, &even, &odd);
@@ -28,9 +46,9 @@ INLINE Vector piecewise_polynomial(Vector x, Bits row, const double *table, size
 }
 
 // The exponent of x^2 numbers the half octaves of x, of which the table covers 16.
-INLINE Vector by_half_octaves(Vector x, const double *table, size_t terms) {
+INLINE Vector by_half_octaves(Vector x, const double *table, size_t terms, Pace pace) {
     const Vector t = sub(mantissa(bits_of(x)), all(PIECE_ORIGIN));
-    return piecewise_polynomial(t, shift_right(bits_of(mul(x, x)), 52), table, terms);
+    return piecewise_polynomial(t, shift_right(bits_of(mul(x, x)), 52), table, terms, pace);
 }
 
-#define BY_HALF_OCTAVES(x, table) by_half_octaves(x, table, LENGTH(table) / 16)
+#define BY_HALF_OCTAVES(x, table) by_half_octaves(x, table, LENGTH(table) / 16, IN_STEP)

@@ -109,6 +109,11 @@ static void arithmetic_is_as_the_table_says(void **state) {
             {OP_EXP_ADD, operation_apply(OP_EXP, &(double){a + b})},
             {OP_EXP_FMA, operation_apply(OP_EXP, &(double){fma(a, b, c)})},
             {OP_LOG_LOGISTIC_ADD, operation_apply(OP_LOG_LOGISTIC, x.x) + x.x[3]},
+            {OP_EXP_FMA_ADD, operation_apply(OP_EXP, &(double){fma(a, b, c)}) + x.x[3]},
+            {OP_INVERSE_NORMAL_FMA, fma(operation_apply(OP_INVERSE_NORMAL, &a), b, c)},
+            {OP_INVERSE_NORMAL_ADD, operation_apply(OP_INVERSE_NORMAL, &a) + b},
+            {OP_FMA_MIN, operation_apply(OP_MIN, (double[]){x.x[3], fma(a, b, c)})},
+            {OP_FMA_MAX, operation_apply(OP_MAX, (double[]){x.x[3], fma(a, b, c)})},
             {OP_WHERE_LESS, nan + (a < b ? c : x.x[3])},
             {OP_WHERE_LESS_EQUAL, nan + (a <= b ? c : x.x[3])},
         };
