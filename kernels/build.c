@@ -3,6 +3,7 @@
 #include "kernels/loops/indices.h"
 #include "kernels/loops/operations.h"
 #include "kernels/loops/reductions.h"
+#include "kernels/loops/relay.h"
 #include "kernels/loops/selection.h"
 #include "kernels/points/points.h"
 
@@ -23,6 +24,7 @@ const Build BUILD = {
         {
             .name = ISA_NAME,
             .operation = {OPERATIONS(AS_KERNEL)},
+            .relay = relay,
             .uniform_run = uniform_run,
             .normal_run = normal_run,
             .uniform_list = uniform_list,

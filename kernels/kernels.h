@@ -29,6 +29,19 @@ typedef struct {
 // Bit i of `scalars` says that in[i] points to one double, which serves every lane.
 typedef void OperationKernel(double *out, const double *const *in, unsigned scalars, size_t lanes);
 
+#define AS_RELAYED(ID, name, operands) RELAYED_##ID,
+enum { RELAYED_OPERATIONS(AS_RELAYED) RELAYED_COUNT };
+#undef AS_RELAYED
+
+// One operation of a relay. Its operand at `place` is the result of the leg before, or for the
+// first leg a tile. A relay reads and writes whole RELAY_GROUPs of lanes.
+typedef struct {
+    uint8_t relayed, place, scalars;
+    const double *in[3];
+} Leg;
+
+enum { RELAY_GROUP = 128 };
+
 // Draws for replications first, first + 1, ...; `first` is a multiple of LANE_GROUP.
 typedef void RunKernel(double *out, Stream stream, uint64_t first, size_t lanes);
 
@@ -69,6 +82,7 @@ typedef struct {
 typedef struct {
     const char *name;
     OperationKernel *operation[OPERATION_COUNT];
+    void (*relay)(double *out, const Leg *legs, size_t count, size_t lanes);
 
     // A normal is the INVERSE_NORMAL of the uniform.
     RunKernel *uniform_run, *normal_run;

@@ -55,16 +55,27 @@
     ROW(DIVIDE_MULTIPLY, divide_multiply, 3)     /* (a / b) c */                                   \
     ROW(SQRT_FMA, sqrt_fma, 3)                   /* fma(sqrt(a), b, c) */                          \
     ROW(LOG_DIVIDE, log_divide, 2)               /* log(a / b) */                                  \
+    ROW(LOG_SUBTRACT, log_subtract, 2)           /* log(a - b) */                                  \
+    ROW(LOG_SUBTRACT_MULTIPLY, log_subtract_multiply, 3) /* log(a - b) c */                        \
     ROW(EXP_ADD, exp_add, 2)                     /* exp(a + b) */                                  \
     ROW(EXP_FMA, exp_fma, 3)                     /* exp(fma(a, b, c)) */                           \
     ROW(LOG_LOGISTIC_ADD, log_logistic_add, 4)   /* log_logistic(a, b, c) + d */                   \
-    ROW(EXP_FMA_ADD, exp_fma_add, 4) /* exp(fma(a, b, c)) + d */ \
-    ROW(INVERSE_NORMAL_FMA, inverse_normal_fma, 3) /* fma(inverse_normal(a), b, c) */ \
-    ROW(INVERSE_NORMAL_ADD, inverse_normal_add, 2) /* inverse_normal(a) + b */ \
-    ROW(FMA_MIN, fma_min, 4) /* min(d, fma(a, b, c)) */ \
-    ROW(FMA_MAX, fma_max, 4) /* max(d, fma(a, b, c)) */ \
+    ROW(EXP_FMA_ADD, exp_fma_add, 4)             /* exp(fma(a, b, c)) + d */                       \
+    ROW(INVERSE_NORMAL_FMA, inverse_normal_fma, 3) /* fma(inverse_normal(a), b, c) */              \
+    ROW(INVERSE_NORMAL_ADD, inverse_normal_add, 2) /* inverse_normal(a) + b */                     \
+    ROW(FMA_MIN, fma_min, 4)                     /* min(d, fma(a, b, c)) */                        \
+    ROW(FMA_MAX, fma_max, 4)                     /* max(d, fma(a, b, c)) */                        \
     ROW(WHERE_LESS, where_less, 4)               /* where(a < b, c, d) */                          \
     ROW(WHERE_LESS_EQUAL, where_less_equal, 4)   /* where(a <= b, c, d) */
+
+// Those of the above that can be legs of a relay.
+#define RELAYED_OPERATIONS(ROW)                                                                    \
+    ROW(ADD, add, 2) ROW(SUBTRACT, subtract, 2) ROW(MULTIPLY, multiply, 2) ROW(NEGATE, negate, 1)  \
+    ROW(FMA, fma, 3) ROW(ABS, abs, 1) ROW(MIN, min, 2) ROW(MAX, max, 2) ROW(LESS, less, 2)         \
+    ROW(LESS_EQUAL, less_equal, 2) ROW(WHERE, where, 3) ROW(CHAIN, chain, 3)                       \
+    ROW(MULTIPLY_ADD, multiply_add, 3) ROW(MULTIPLY_SUBTRACT, multiply_subtract, 3)                \
+    ROW(SUBTRACT_PRODUCT, subtract_product, 3) ROW(ADD_MULTIPLY, add_multiply, 3)                  \
+    ROW(MULTIPLY_MULTIPLY, multiply_multiply, 3) ROW(SUBTRACT_MULTIPLY, subtract_multiply, 3)
 
 // Scalar functions of kernels/special/special.h, which run on one lane at a time.
 #define SPECIAL_OPERATIONS(ROW)                                                                    \

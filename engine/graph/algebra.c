@@ -176,8 +176,8 @@ static bool simplify_prices(Graph *graph, Operation operation, Term a, Term b, T
         return false;
     const Term x = graph_operand(graph, graph_match(graph, a, OP_EXP), 0);
     const Term y = graph_operand(graph, graph_match(graph, b, OP_EXP), 0);
-    return give(result,
-                term_multiply(graph, *factors, APPLY(graph, OP_EXP, APPLY(graph, operation, x, y))));
+    return give(result, term_multiply(graph, *factors,
+                                      APPLY(graph, OP_EXP, APPLY(graph, operation, x, y))));
 }
 
 static bool simplify(Graph *graph, Operation operation, const Term *operands, Term *result) {

@@ -1,5 +1,6 @@
 // Turns ordered nodes into instructions, reusing each slot once its value is dead.
 #include "engine/tile/flow.h"
+#include "engine/tile/relay.h"
 #include "kernels/kernels.h"
 
 typedef struct {
@@ -14,6 +15,7 @@ typedef struct {
     bool *borrowed;  // by node: its cells belong to a carry, and outlive it
     LIST(uint32_t) free_slots;
     LIST(Span) free_spans;
+    Term latest; // the node of the last instruction, if it has one
 } Compiler;
 
 static void compile_members(Compiler *c, const Loop *loop, Code *code);
@@ -70,6 +72,7 @@ static Operand operand_of(Compiler *c, Term term) {
 static void emit(Compiler *c, Code *code, Instruction instruction) {
     PUSH(c->arena, *code, instruction);
     c->program->instruction_count++;
+    c->latest = constant(0);
 }
 
 static void emit_copy(Compiler *c, Code *code, uint32_t out, Operand from, uint32_t cells) {
@@ -121,7 +124,13 @@ static void compile_node(Compiler *c, NodeId id, Code *code) {
     else if (yields_value(node) && !node->cells)
         c->homes[id] = take_slot(c);
     instruction.out = c->homes[id];
+    const Term before = c->latest;
     emit(c, code, instruction);
+    c->latest = node_term(id);
+    for (unsigned k = 0; code->count > 1 && k < node->operand_count; k++)
+        if (!is_constant(before) && same_term(node->operands[k], before) &&
+            c->flow.uses[term_node(before)] == 1)
+            relay_join(code, k);
 }
 
 static bool is_live_result(const Compiler *c, const Carry *carry) {
@@ -261,7 +270,8 @@ static uint64_t effort_of(const Code *code) {
                                                        : 1;
         else if ((int)operation >= FIRST_SPECIAL_OPERATION)
             effort += 2000;
-        else if ((operation >= OP_LOG_DIVIDE && operation <= OP_INVERSE_NORMAL_ADD) || (operation >= OP_EXP && operation <= OP_INVERSE_NORMAL))
+        else if ((operation >= OP_LOG_DIVIDE && operation <= OP_INVERSE_NORMAL_ADD) ||
+                 (operation >= OP_EXP && operation <= OP_INVERSE_NORMAL))
             effort += 12;
         else
             effort += operation == OP_DIVIDE || operation == OP_SQRT ? 6 : 1;

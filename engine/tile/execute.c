@@ -60,18 +60,32 @@ static void run_shared(Machine *machine, const Instruction *instruction) {
         *out = scalars[instruction->in[0]];
 }
 
+// A run of uniforms costs half as much for each lane as a list, so it can pay to draw for the lanes
+// that have left as well, and then follow the moves.
+static bool is_nearly_intact(const Machine *machine, const Lanes *lanes) {
+    return lanes->entered_intact && machine->tile.count + lanes->moved_count < 2 * lanes->count;
+}
+
 static void run_draw(const Machine *machine, const Instruction *instruction, const Lanes *lanes,
                      uint64_t address) {
     const Kernels *kernels = machine->kernels;
     const bool normal = instruction->kind == NODE_NORMAL;
     const Stream stream = {machine->tile.key, instruction->payload.number + address};
     double *out = machine->slots[instruction->out];
-    if (lanes->intact && machine->tile.first % LANE_GROUP == 0)
+    const bool aligned = machine->tile.first % LANE_GROUP == 0;
+    if (aligned && lanes->intact) {
         (normal ? kernels->normal_run : kernels->uniform_run)(out, stream, machine->tile.first,
                                                               lanes->count);
-    else
+    } else if (aligned && is_nearly_intact(machine, lanes)) {
+        kernels->uniform_run(out, stream, machine->tile.first, machine->tile.count);
+        for (size_t i = 0; i < lanes->moved_count; i++)
+            out[lanes->moved[i]] = out[lanes->replications[lanes->moved[i]] - machine->tile.first];
+        if (normal)
+            kernels->operation[OP_INVERSE_NORMAL](out, &(const double *){out}, 0, lanes->count);
+    } else {
         (normal ? kernels->normal_list : kernels->uniform_list)(out, stream, lanes->replications,
                                                                 lanes->count);
+    }
 }
 
 // A lane that is masked off may hold any row.
@@ -249,6 +263,11 @@ Outcome run_code(Machine *machine, const Code *code, Lanes *lanes) {
     for (size_t i = 0; i < code->count; i++) {
         const Instruction *instruction = &code->items[i];
         Outcome outcome = TILE_DONE;
+        if (instruction->legs && lanes->count > RELAY_GROUP / 2) {
+            run_relay(machine, instruction, lanes->count);
+            i += instruction->legs - 1U;
+            continue;
+        }
         if (instruction->shared)
             run_shared(machine, instruction);
         else if (instruction->kind != NODE_OPERATION)

@@ -20,7 +20,8 @@ static void enter(Machine *machine, const LoopCode *loop, const Lanes *outer, La
     classify_lanes(machine, lanewise(machine, loop->entry), outer->count, &entry);
     const size_t count = inner->count = list_lanes(entry.truths, entry.words, inner->origins);
     const bool all = count == outer->count;
-    inner->intact = all && outer->intact;
+    inner->intact = inner->entered_intact = all && outer->intact;
+    inner->moved_count = 0;
     for (size_t i = 0; i < count; i++)
         inner->replications[i] = outer->replications[inner->origins[i]];
     for (size_t k = 0; k < loop->slots.count; k++) {
@@ -118,6 +119,7 @@ static void retire(Machine *machine, const LoopCode *loop, const Verdicts *again
     for (size_t i = 0; i < exodus.filler_count; i++) {
         lanes->origins[leavers[i]] = lanes->origins[fillers[i]];
         lanes->replications[leavers[i]] = lanes->replications[fillers[i]];
+        lanes->moved[lanes->moved_count++] = leavers[i];
     }
     lanes->count -= exodus.leaver_count;
     lanes->intact = lanes->intact && !exodus.filler_count;
@@ -166,6 +168,8 @@ Outcome run_loop(Machine *machine, const LoopCode *loop, Lanes *outer) {
         lanes->address = outer->address + turn_address(loop->turns.nesting, turn);
         Outcome outcome = watch_turns(machine, &loop->turns, turn, lanes);
         machine->effort += loop->effort * lanes->count;
+        machine->busy_lanes += lanes->count;
+        machine->idle_lanes += -lanes->count % LANE_GROUP;
         if (outcome == TILE_DONE)
             outcome = heed_watch(machine);
         if (outcome == TILE_DONE)

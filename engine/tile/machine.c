@@ -30,7 +30,8 @@ static bool allocate(Machine *machine) {
     for (Lanes *level = machine->levels; level <= machine->levels + program->loop_depth; level++) {
         level->replications = allocate_tiles(0, lanes);
         level->origins = calloc(lanes, sizeof(uint16_t));
-        if (!level->replications || !level->origins)
+        level->moved = calloc(lanes, sizeof(uint16_t));
+        if (!level->replications || !level->origins || !level->moved)
             return false;
     }
     return true;
@@ -54,6 +55,7 @@ void machine_free(Machine *machine) {
     for (unsigned depth = 0; machine->levels && depth <= machine->program->loop_depth; depth++) {
         free(machine->levels[depth].replications);
         free(machine->levels[depth].origins);
+        free(machine->levels[depth].moved);
     }
     free_foreign(machine);
     free(machine->levels);
@@ -67,6 +69,10 @@ void machine_free(Machine *machine) {
 
 uint64_t machine_effort(const Machine *machine) {
     return machine->effort;
+}
+
+double machine_occupancy(const Machine *machine) {
+    return (double)machine->busy_lanes / (double)(machine->busy_lanes + machine->idle_lanes);
 }
 
 void machine_listen(Machine *machine, RecordListener *listen, void *context) {

@@ -54,6 +54,9 @@ size_t machine_run(Machine *machine, const Batch *batch, Error *error);
 // The operations that it has run, over all lanes, each counted as so many additions.
 uint64_t machine_effort(const Machine *machine);
 
+// Of the lanes that its kernels have worked on in loops, the share that held a replication.
+double machine_occupancy(const Machine *machine);
+
 // Hears of each record that runs: its Record, its value and its two indices.
 typedef void RecordListener(void *context, const void *record, const double numbers[3]);
 void machine_listen(Machine *machine, RecordListener *listen, void *context);

@@ -19,8 +19,11 @@ typedef struct {
     uint8_t kind, operation;
     uint8_t scalars; // bit k says that in[k] is a scalar
     uint8_t operand_count;
-    bool shared;  // `out` is a scalar
-    uint8_t when; // a RunWhen, about the scalar `guard`
+    bool shared;     // `out` is a scalar
+    uint8_t when;    // a RunWhen, about the scalar `guard`
+    uint8_t legs;    // of the relay that starts here, or 0
+    bool is_relayed; // it is a later leg
+    uint8_t baton;   // the operand that a leg is handed
     uint32_t guard;
     uint32_t out;
     uint32_t in[MAX_OPERANDS];

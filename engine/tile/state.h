@@ -12,7 +12,10 @@ typedef struct {
     uint64_t *replications;
     uint16_t *origins; // each lane's place in the enclosing loop
     uint64_t address;  // what the turns so far add to each draw's
-    bool intact;       // lane i is still lane i of the tile
+    uint16_t *moved;   // the lanes that took the places of leavers, perhaps repeated or gone
+    size_t moved_count;
+    bool entered_intact;
+    bool intact; // lane i is still lane i of the tile
 } Lanes;
 
 typedef enum {
@@ -39,8 +42,9 @@ struct Machine {
     void *context;
     bool trusts_long_loops;
     uint64_t effort;
-    uint64_t next_watch;          // the effort at which the batch's watch is asked again
-    struct buffon_stream *stream; // these two are made when a compiled simulator first runs
+    uint64_t busy_lanes, idle_lanes; // over all turns of loops
+    uint64_t next_watch;             // the effort at which the batch's watch is asked again
+    struct buffon_stream *stream;    // these two are made when a compiled simulator first runs
     struct ForeignAnswer *answers;
     // Of the tile that is running:
     uint64_t tile_number; // from 1
@@ -91,6 +95,7 @@ static inline Outcome heed_watch(Machine *machine) {
 }
 
 Outcome run_code(Machine *machine, const Code *code, Lanes *lanes);
+void run_relay(const Machine *machine, const Instruction *first, size_t lanes);
 Outcome run_foreign(Machine *machine, const Instruction *instruction);
 void free_foreign(Machine *machine);
 Outcome run_loop(Machine *machine, const LoopCode *loop, Lanes *outer);

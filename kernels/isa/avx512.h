@@ -64,7 +64,8 @@ INLINE Native native_newton_root(Native x, NativeMask *doubt) {
     const Native remainder = _mm512_fnmadd_pd(root, root, x);
     const Native over = native_fused(remainder, slope * (1 + 0x1p-22), root);
     const Native under = native_fused(remainder, slope * (1 - 0x1p-22), root);
-    *doubt |= _mm512_cmp_pd_mask(over, under, _CMP_NEQ_OQ) | native_less(root, native_all(0x1p-450));
+    *doubt |=
+        _mm512_cmp_pd_mask(over, under, _CMP_NEQ_OQ) | native_less(root, native_all(0x1p-450));
     return _mm512_fixupimm_pd(over, x, _mm512_set1_epi64(KEEP_ZERO_AND_INFINITY), 0);
 }
 

@@ -63,6 +63,14 @@ INLINE Vector op_log1p(Vector x) {
     return with_sign_of(add(op_log(sum), choose(is_nan(lost), all(0), lost)), x);
 }
 
+INLINE Vector op_log_subtract(Vector a, Vector b) {
+    return op_log(sub(a, b));
+}
+
+INLINE Vector op_log_subtract_multiply(Vector a, Vector b, Vector c) {
+    return mul(op_log_subtract(a, b), c);
+}
+
 INLINE Vector op_log_divide(Vector a, Vector b) {
     return op_log(divide(a, b));
 }

@@ -51,6 +51,53 @@ static void check_operation(const Kernels *kernels, Operation operation, unsigne
     }
 }
 
+#define AS_OPERATION(ID, name, operands) OP_##ID,
+
+static void relays_have_the_bits_of_their_legs(void **state) {
+    static const Operation operations[] = {RELAYED_OPERATIONS(AS_OPERATION)};
+    const Kernels *kernels = *state;
+    uint64_t seed = 7;
+    for (unsigned round = 0; round < 1500; round++) {
+        const Tile given[] = {random_tile(&seed, 2), random_tile(&seed, round),
+                              random_tile(&seed, 1)};
+        const size_t lanes = 1 + random_bits(&seed) % LANES;
+        Tile got = given[0];
+        Tile wanted = given[0];
+        Leg legs[3];
+        for (Leg *leg = legs; leg < legs + 3; leg++) {
+            leg->relayed = (uint8_t)(random_bits(&seed) % RELAYED_COUNT);
+            const unsigned operands = operation_operands(operations[leg->relayed]);
+            leg->place = (uint8_t)(random_bits(&seed) % operands);
+            leg->scalars = (uint8_t)(random_bits(&seed) % (1U << operands) & ~(1U << leg->place));
+            const double *in[3];
+            for (unsigned k = 0; k < 3; k++)
+                in[k] = leg->in[k] = given[random_bits(&seed) % 3].x;
+            in[leg->place] = wanted.x;
+            leg->in[leg->place] = got.x;
+            kernels->operation[operations[leg->relayed]](wanted.x, in, leg->scalars, lanes);
+        }
+        kernels->relay(got.x, legs, 3, lanes);
+        for (size_t lane = 0; lane < lanes; lane++)
+            assert_same_bits(got.x[lane], wanted.x[lane]);
+    }
+}
+
+// Next to a power of two, every other root lies all but halfway between two doubles.
+static void hard_square_roots_are_rounded_rightly(void **state) {
+    const Kernels *kernels = *state;
+    for (int exponent = -1074; exponent < 1024; exponent++) {
+        Tile x;
+        Tile roots;
+        for (size_t lane = 0; lane < LANES; lane++) {
+            const double step = (double)lane * 0x1p-52;
+            x.x[lane] = ldexp(exponent % 3 ? 1 + step : 1 - step / 2, exponent);
+        }
+        kernels->operation[OP_SQRT](roots.x, &(const double *){x.x}, 0, LANES);
+        for (size_t lane = 0; lane < LANES; lane++)
+            assert_same_bits(roots.x[lane], sqrt(x.x[lane]));
+    }
+}
+
 static void operations_have_the_bits_of_one_lane(void **state) {
     uint64_t seed = 1;
     for (Operation operation = 0; operation < OPERATION_COUNT; operation++)
@@ -106,6 +153,8 @@ static void arithmetic_is_as_the_table_says(void **state) {
             {OP_DIVIDE_MULTIPLY, a / b * c},
             {OP_SQRT_FMA, fma(sqrt(a), b, c)},
             {OP_LOG_DIVIDE, operation_apply(OP_LOG, &(double){a / b})},
+            {OP_LOG_SUBTRACT, operation_apply(OP_LOG, &(double){a - b})},
+            {OP_LOG_SUBTRACT_MULTIPLY, operation_apply(OP_LOG, &(double){a - b}) * c},
             {OP_EXP_ADD, operation_apply(OP_EXP, &(double){a + b})},
             {OP_EXP_FMA, operation_apply(OP_EXP, &(double){fma(a, b, c)})},
             {OP_LOG_LOGISTIC_ADD, operation_apply(OP_LOG_LOGISTIC, x.x) + x.x[3]},
@@ -278,6 +327,8 @@ int main(void) {
         void *kernels = (void *)builds[i];
         const struct CMUnitTest tests[] = {
             cmocka_unit_test_prestate(operations_have_the_bits_of_one_lane, kernels),
+            cmocka_unit_test_prestate(relays_have_the_bits_of_their_legs, kernels),
+            cmocka_unit_test_prestate(hard_square_roots_are_rounded_rightly, kernels),
             cmocka_unit_test_prestate(philox_gives_the_known_answer, kernels),
             cmocka_unit_test_prestate(draws_follow_random123, kernels),
             cmocka_unit_test_prestate(indices_follow_random123, kernels),
