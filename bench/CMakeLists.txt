@@ -1,7 +1,9 @@
 # Built only on request, as the target `bench`.
 add_executable(time_kernels EXCLUDE_FROM_ALL time_kernels.c)
 target_link_libraries(time_kernels PRIVATE buffon_kernels)
-add_custom_target(bench DEPENDS time_kernels)
+add_executable(occupancy EXCLUDE_FROM_ALL occupancy.c)
+target_link_libraries(occupancy PRIVATE buffon_engine)
+add_custom_target(bench DEPENDS time_kernels occupancy)
 
 function(add_baseline isa)
   add_executable(baseline_${isa} EXCLUDE_FROM_ALL baseline.c)
