@@ -12,7 +12,7 @@ static bool is(Term term, double value) {
 // Gives the operation's first two operands, if the term is one.
 static bool take_apart(const Graph *graph, Term term, Operation operation, Term parts[2]) {
     const Node *node = graph_match(graph, term, operation);
-    for (unsigned k = 0; node && k < node->operand_count && k < 2; k++)
+    for (unsigned k = 0; node && k < 2; k++) // one that it lacks is the constant 0
         parts[k] = graph_operand(graph, node, k);
     return node != NULL;
 }

@@ -154,14 +154,14 @@ static const char *label_of(const Posterior *posterior, const Stage *stage) {
         for (size_t i = 0; i < stage->moves.items[m].latents.count; i++)
             names_add(posterior->arena, &names,
                       latent_at(posterior, stage->moves.items[m].latents.items[i])->name);
-    const char *label = names.list.items[0];
-    for (size_t i = 1; i < names.list.count && i <= NAMES_IN_LABEL; i++)
-        label = arena_format(posterior->arena, "%s,%s", label,
+    const char *label = "";
+    for (size_t i = 0; i < names.list.count && i <= NAMES_IN_LABEL; i++)
+        label = arena_format(posterior->arena, "%s%s%s", label, i ? "," : "",
                              i < NAMES_IN_LABEL ? names.list.items[i] : "...");
-    return stage->moves.items->carried.count
-               ? arena_format(posterior->arena, "%s with %s", label,
-                              latent_at(posterior, stage->moves.items->carried.items[0])->name)
-               : label;
+    const Numbers *carried = stage->moves.count ? &stage->moves.items->carried : &(Numbers){0};
+    return carried->count ? arena_format(posterior->arena, "%s with %s", label,
+                                         latent_at(posterior, carried->items[0])->name)
+                          : label;
 }
 
 static void add_stage(Posterior *posterior, Stage stage) {
@@ -193,14 +193,13 @@ static void plan_separately(Blocking *blocking, MoveKind kind, size_t own) {
     Posterior *posterior = blocking->posterior;
     const Units units = units_of(posterior, kind, own);
     const size_t colours = colour(blocking, &units, MOST_STAGES + 1);
+    if (colours > MOST_STAGES)
+        refuse(posterior->arena, posterior->plan->job->procedure_place,
+               "too many discrete draws, or draws under one law of yours, bear on each other; each "
+               "needs a step of its own, and the limit is %d",
+               MOST_STAGES);
     for (size_t c = 0; c < colours; c++) {
         Stage stage = stage_of_colour(posterior, &units, c);
-        if (colours > MOST_STAGES)
-            refuse(posterior->arena,
-                   latent_at(posterior, stage.moves.items->latents.items[0])->place,
-                   "too many of these draws bear on each other, and each needs a step of its own: "
-                   "the limit is %d",
-                   MOST_STAGES);
         stage.own = kind == MOVE_OWN ? &posterior->latents.own[own] : NULL;
         add_stage(posterior, stage);
     }

@@ -112,8 +112,8 @@ static void count(Posterior *posterior, Graph *graph, Stage *stage, Term taken, 
 static Term judge(Posterior *posterior, const Tracing *tracing, Stage *stage) {
     Graph *graph = tracing->tracer->graph;
     const Term blamed = first_to_blame(tracing);
-    const Term weight =
-        term_where(graph, blamed, constant(-INFINITY), add_up(graph, &tracing->densities));
+    const Term density = add_up(graph, &tracing->densities);
+    const Term weight = term_where(graph, blamed, constant(-INFINITY), density);
     const Term held = graph_input(graph, ROW_DENSITY);
     const Term rival = posterior->sampler == SAMPLER_SIR
                            ? add_to_pool(posterior, tracing->tracer, stage, weight)
@@ -129,7 +129,7 @@ static Term judge(Posterior *posterior, const Tracing *tracing, Stage *stage) {
     replace_row(graph, &stage->routine, ROW_BLAME, term_not(graph, graph_input(graph, ROW_BLAME)),
                 blamed);
     count(posterior, graph, stage, taken,
-          term_holds(graph, term_not(graph, add_up(graph, &tracing->faults))));
+          is_valid(graph, density, add_up(graph, &tracing->faults)));
     return taken;
 }
 

@@ -116,6 +116,7 @@ void replace_row(Graph *graph, Routine *routine, size_t row, Term condition, Ter
 void add_to_row(Graph *graph, Routine *routine, size_t row, Term amount);
 void check_always(Graph *graph, Check check, Term mask, Term condition);
 void compile_routine(Posterior *posterior, Graph *graph, Routine *routine);
+Term is_valid(Graph *graph, Term density, Term faults);
 Term log_uniform(Graph *graph, size_t which); // to hold against a log ratio
 
 // blocks.c: divides the latents into moves and stages

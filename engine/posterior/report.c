@@ -78,30 +78,54 @@ static double evaluate_formula(const void *formula, const double *point, double 
     return formula_evaluate(formula, point, gradient);
 }
 
-static Finding derived_finding(const Report *report, const Formula *formula) {
+// The means that a formula takes, with room for those of the largest.
+typedef struct {
+    DeltaInputs delta;
+    double *scores;
+    size_t batches;
+    const Formula *formula; // that they are now set for
+} Means;
+
+static void gather_means(const Report *report, const Formula *formula, Means *means) {
     const size_t n = formula->inputs.count;
-    const Segments first = segments_of(report->chains, 0);
-    const size_t batches = batch_count(&first);
-    const DeltaInputs inputs = {n, NEW(report->arena, Finding, n),
-                                NEW(report->arena, double, (n * n)),
-                                NEW(report->arena, double, (DELTA_SCRATCH * n))};
-    double *scores = NEW(report->arena, double, (n * batches));
+    const size_t batches = means->batches;
+    if (means->formula && n && n == means->delta.count &&
+        memcmp(formula->inputs.items, means->formula->inputs.items, n * sizeof(size_t)) == 0)
+        return;
+    means->formula = formula;
+    means->delta.count = n;
     for (size_t i = 0; i < n; i++) {
-        inputs.findings[i] = watched_finding(report, formula->inputs.items[i]);
-        standardise(report, formula->inputs.items[i], scores + i * batches);
+        double *scores = means->scores + i * batches;
+        means->delta.findings[i] = watched_finding(report, formula->inputs.items[i]);
+        standardise(report, formula->inputs.items[i], scores);
         for (size_t j = 0; j <= i; j++)
-            inputs.correlations[i * n + j] = inputs.correlations[j * n + i] =
-                i == j ? 1 : vector_dot(scores + i * batches, scores + j * batches, batches);
+            means->delta.correlations[i * n + j] = means->delta.correlations[j * n + i] =
+                i == j ? 1 : vector_dot(scores, means->scores + j * batches, batches);
     }
-    Finding finding = delta_finding((SmoothFunction){evaluate_formula, formula}, &inputs);
-    finding.freedom = (double)batches - 1;
-    return finding;
+}
+
+static Means room_for_means(const Report *report, const Sought *sought) {
+    Arena *arena = report->arena;
+    const Segments segments = segments_of(report->chains, 0);
+    const size_t batches = batch_count(&segments);
+    size_t n = 0;
+    for (size_t i = 0; i < shape_count(&sought->shape); i++)
+        n = sought->formulas[i]->inputs.count > n ? sought->formulas[i]->inputs.count : n;
+    return (Means){{0, NEW(arena, Finding, n), NEW(arena, double, (n * n)),
+                    NEW(arena, double, (DELTA_SCRATCH * n))},
+                   NEW(arena, double, (n * batches)),
+                   batches,
+                   NULL};
 }
 
 static void report_derived(Report *report, const Sought *sought) {
     Estimate *estimate = result_add_estimate(report->result, sought->name, sought->shape);
+    Means means = room_for_means(report, sought);
     for (size_t i = 0; i < shape_count(&sought->shape); i++) {
-        const Finding finding = derived_finding(report, sought->formulas[i]);
+        gather_means(report, sought->formulas[i], &means);
+        Finding finding =
+            delta_finding((SmoothFunction){evaluate_formula, sought->formulas[i]}, &means.delta);
+        finding.freedom = (double)means.batches - 1;
         set_finding(report, estimate, i, &finding);
         if (isnan(finding.standard_error))
             complain(report, COMPLAINT_NOT_LINEAR,

@@ -144,8 +144,8 @@ static void report_step(const Report *report, const char *label, const char *nam
             label, 100 * mismatched);
     else if (invalid > NOTABLY_INVALID)
         result_note(report->result,
-                    "%.2g%% of the proposals for %s made an argument invalid or broke a "
-                    "requirement; the posterior leaves such values out.",
+                    "%.2g%% of the proposals for %s made an argument invalid, broke a requirement "
+                    "or gave NaN; the posterior leaves such values out.",
                     100 * invalid, label);
 }
 

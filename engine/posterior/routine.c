@@ -47,3 +47,8 @@ void compile_routine(Posterior *posterior, Graph *graph, Routine *routine) {
 Term log_uniform(Graph *graph, size_t which) {
     return APPLY(graph, OP_LOG, graph_uniform(graph, hash_pair(hash_text("accept"), which)));
 }
+
+Term is_valid(Graph *graph, Term density, Term faults) {
+    const Term unless_nan = APPLY(graph, OP_EQUAL, density, density);
+    return term_holds(graph, APPLY(graph, OP_AND, unless_nan, term_not(graph, faults)));
+}

@@ -266,7 +266,7 @@ static Term judge(const Staging *s, size_t m, Term counts[STAGE_COUNTS]) {
     const Move *move = &s->stage->moves.items[m];
     const Balance *balance = &s->balances[m];
     const Term ratio = term_subtract(graph, balance->sums[FORWARD], balance->sums[BACKWARD]);
-    const Term valid = term_holds(graph, term_not(graph, balance->sums[FAULTS]));
+    const Term valid = is_valid(graph, balance->sums[FORWARD], balance->sums[FAULTS]);
     const Term sound = APPLY(graph, OP_AND, valid, term_is_finite(graph, ratio));
     const Term accepted = term_holds(
         graph, APPLY(graph, OP_AND, sound, APPLY(graph, OP_LESS, log_uniform(graph, m), ratio)));
@@ -296,13 +296,14 @@ static void trace_both_sides(Staging *s) {
         if (move->kind == MOVE_WALK)
             draw_steps(s, move);
     }
-    const Laws laws = stage->own ? own_laws(s, s->before) : (Laws){0};
-    if (stage->own)
-        draw_own(s, &laws);
-    s->tracer->tallies.items[TALLY_OF_FAULTS] = constant(0);
+    if (!stage->own) {
+        s->after = trace_joint(s->posterior, s->tracer, propose, s);
+        return;
+    }
+    const Laws laws = own_laws(s, s->before);
+    draw_own(s, &laws);
     s->after = trace_joint(s->posterior, s->tracer, propose, s);
-    if (stage->own)
-        weigh_own(s, &laws);
+    weigh_own(s, &laws);
 }
 
 void build_stage(Posterior *posterior, Stage *stage) {

@@ -103,7 +103,7 @@ static void find_sound_chains(Lesson *lesson) {
 static void restart_stragglers(const Lesson *lesson) {
     const Chains *chains = lesson->chains;
     const Numbers *sound = &lesson->sound;
-    for (size_t lane = 0, next = 0; lane < chains->lanes; lane++) {
+    for (size_t lane = 0, next = 0; sound->count && lane < chains->lanes; lane++) {
         if (next < sound->count && sound->items[next] == lane) {
             next++;
             continue;

@@ -73,7 +73,9 @@ def _count_step(law, low, high, x, scale) {
     moved = x + where(Z < 0, -1, 1) * ceil(abs(Z) * scale)
     count = high - low + 1
     moved = where(count < inf, moved - count * floor((moved - low) / count), moved)
-    return where(steps, moved, fresh), where(steps, 0, logpdf(law, x) - logpdf(law, fresh)), steps
+    outside = moved < low or moved > high
+    hastings = where(steps, where(outside, -inf, 0), logpdf(law, x) - logpdf(law, fresh))
+    return where(steps, where(outside, x, moved), fresh), hastings, steps
 }
 
 def _drawn_from(law) {

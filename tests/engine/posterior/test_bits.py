@@ -13,7 +13,8 @@ SAMPLERS = ({"conditionals": {"m": "normal((10 - sum(x)) / 5, sqrt(0.2))"}, "sca
 
 class Bits(FolderTest):
     def write_job(self, **settings):
-        self.write("job.yaml", job(MODEL, ["s", "x", "next"], **{"chains": 70, "thin": 7, **settings},
+        self.write("job.yaml", job(MODEL, ["s", "x", "next"],
+                                   **{"chains": 70, "thin": 7, **settings},
                                    keys={"quantiles": {"of": "s", "levels": [0.2]}}))
 
     def run_it(self, *arguments, **options):

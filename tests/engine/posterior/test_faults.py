@@ -42,7 +42,8 @@ class Warnings(PosteriorTest):
         self.assertIsNone(never["huge"]["high"])
 
     def test_mass_beyond_doubles(self):
-        self.assert_warns("closer to a bound", "r ~ gamma(0.001, rate=1); observe 0 ~ poisson(r)", ["r"])
+        self.assert_warns("closer to a bound",
+                          "r ~ gamma(0.001, rate=1); observe 0 ~ poisson(r)", ["r"])
 
 
 class Refusals(PosteriorTest):
@@ -68,7 +69,7 @@ class Refusals(PosteriorTest):
 
     def test_failures(self):
         for sampler in ("metropolis", "sir"):
-            for model, words in (("r ~ gamma(2, rate=1); observe -1 ~ poisson(r)", "no chain could"),
+            for model, words in ((COUNTS + "; observe -1 ~ poisson(r)", "no chain could"),
                                  (COUNTS + "; q ~ normal(); k ~ poisson(q)", "a prediction fails"),
                                  (COUNTS + "; r = log(r - 3)", "'r' is not finite")):
                 outcome = run(model, ["r"], sampler=sampler, warmup=10)

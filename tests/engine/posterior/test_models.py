@@ -19,7 +19,8 @@ class Supports(PosteriorTest):
         self.assert_means("t ~ pareto(3, 1); observe [5, 2, 4] ~ uniform(0, t)", {"t": 6})
 
     def test_bounds_that_are_drawn(self):
-        self.assert_means("a ~ uniform(); b ~ uniform(0, a); factor log(b)", {"a": 2 / 3, "b": 4 / 9})
+        self.assert_means("a ~ uniform(); b ~ uniform(0, a); factor log(b)",
+                          {"a": 2 / 3, "b": 4 / 9})
 
     def test_vectors(self):
         self.assert_means("p ~ dirichlet([1, 2, 0.5]); observe [1, 1, 2, 1, 3, 1] ~ categorical(p)",
@@ -62,8 +63,9 @@ class Supports(PosteriorTest):
     def test_predictions(self):
         result = self.assert_means("""r ~ gamma(2, rate=1); observe [3, 5] ~ poisson(r)
             N ~ poisson(r); total = 0
-            for k in 1:N { X ~ exponential(scale=2); total += X }""", {"total": 20 / 3, "N": 10 / 3})
-        self.assertAlmostEqual(result["estimates"]["N"]["sd"], math.sqrt(10 / 3 + 10 / 9), delta=0.03)
+            for k in 1:N { X ~ exponential(scale=2); total += X }""",
+                                   {"total": 20 / 3, "N": 10 / 3})
+        self.assertAlmostEqual(result["estimates"]["N"]["sd"], math.sqrt(40 / 9), delta=0.03)
 
 
 class HardStarts(PosteriorTest):
@@ -103,7 +105,8 @@ class ManyUnknowns(PosteriorTest):
     def test_a_hierarchy_with_a_funnel(self):
         y, s = np.array([9, -3, 4, 12, 0, 6]), np.array([7, 8, 6, 9, 5, 7])
         mu, tau = np.meshgrid(np.linspace(-25, 25, 301), (np.arange(600) + 0.5) / 10)
-        logs = normal(mu, 0, 5) - tau / 5 + sum(normal(y[j], mu, np.hypot(s[j], tau)) for j in range(6))
+        logs = normal(mu, 0, 5) - tau / 5
+        logs += sum(normal(y[j], mu, np.hypot(s[j], tau)) for j in range(6))
         self.assert_means("mu ~ normal(0, 5); tau ~ exponential(scale=5)\n"
                           "effect[1:6] ~ normal(mu, tau); observe y ~ normal(effect, s)",
                           {"mu": weighted_mean(mu, logs), "tau": weighted_mean(tau, logs)},
@@ -123,11 +126,12 @@ class ManyUnknowns(PosteriorTest):
     def test_labels_of_a_mixture(self):
         y = np.array([-0.5, 0.3, 1.1, 1.9, 2.5, 3.0, 0.1, 2.2])
         w = (np.arange(1000) + 0.5) / 1000
-        logs = sum(np.log(w * np.exp(normal(x, 2, 1)) + (1 - w) * np.exp(normal(x, 0, 1))) for x in y)
+        logs = sum(np.log(w * np.exp(normal(x, 2, 1)) + (1 - w) * np.exp(normal(x, 0, 1)))
+                   for x in y)
         self.assert_means("w ~ uniform(); z[1:8] ~ bernoulli(w); observe y ~ normal(2 * z, 1)",
                           {"w": weighted_mean(w, logs)}, {"y": y})
 
     def test_a_loop_too_long_to_be_unrolled_unasked(self):
-        result = run("""for i in 1:2500 {
-            x ~ gamma(2, rate=1); observe 3 ~ poisson(x) }""", ["x"], chains=32, warmup=100, draws=100)
+        result = run("for i in 1:2500 { x ~ gamma(2, rate=1); observe 3 ~ poisson(x) }", ["x"],
+                     chains=32, warmup=100, draws=100)
         self.assertAlmostEqual(result.estimates["x"]["value"], 2.5, delta=0.2)

@@ -47,7 +47,8 @@ class Samplers(PosteriorTest):
             self.assertEqual(result["estimates"]["acceptance(tau)"]["value"], 1)
 
     def test_gibbs_with_metropolis_steps(self):
-        self.assert_means(VAGUE, VAGUE_MEANS, {"y": SAMPLE}, conditionals={"mu": CONDITIONALS["mu"]})
+        self.assert_means(VAGUE, VAGUE_MEANS, {"y": SAMPLE},
+                          conditionals={"mu": CONDITIONALS["mu"]})
 
     def test_conditionals_that_depend_on_each_other(self):
         result = self.assert_means("x[1:2] ~ normal(); factor 0.8 * x[1] * x[2] + x[1]",
