@@ -80,6 +80,18 @@ static bool rough_choice(Graph *graph, const Term *operands, Term *result) {
     return true;
 }
 
+// The square in a normal density, whose many observations then share one division.
+static bool rough_square(Graph *graph, const Term *operands, Term *result) {
+    Term parts[2];
+    if (!same_term(operands[0], operands[1]) || !take_apart(graph, operands[0], OP_DIVIDE, parts))
+        return false;
+    const Term ratio = term_multiply(graph, parts[0], term_divide(graph, constant(1), parts[1]));
+    if (graph_match(graph, ratio, OP_DIVIDE))
+        return false;
+    *result = term_multiply(graph, ratio, ratio);
+    return true;
+}
+
 // sum + power * log(x), where 0 * log(0) is 0.
 static Term add_log_power(Graph *graph, Term sum, Term x, Term power) {
     return APPLY(graph, OP_CHAIN, power, APPLY(graph, OP_LOG, x), sum);
@@ -159,6 +171,7 @@ bool rough_formula(Graph *graph, Operation operation, const Term *operands, Term
     switch (operation) {
     case OP_LOG:
     case OP_LOG1P: return rough_logarithm(graph, operation, operands[0], result);
+    case OP_MULTIPLY: return rough_square(graph, operands, result);
     case OP_WHERE: return rough_choice(graph, operands, result);
     case OP_LESS_EQUAL: // a NaN that goes unchecked still reaches the density
         *result = constant(1);
