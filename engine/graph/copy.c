@@ -184,7 +184,7 @@ static Term copy_node(Copier *copier, Node node) {
     node.stage = 0;
     switch (node.kind) {
     case NODE_OPERATION: return graph_apply(graph, node.operation, x);
-    case NODE_IMPORT: return x[0];
+    case NODE_IMPORT: return graph_operand(graph, &node, 0); // `into` may lie further out
     case NODE_HELD: return graph == copier->from ? graph_hold(graph, x[0], x[1]) : x[0];
     case NODE_ROW_UNIFORM: return copy_row_uniform(graph, node);
     case NODE_UNIFORM: return graph_uniform(graph, node.payload.number);

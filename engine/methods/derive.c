@@ -38,6 +38,7 @@ static Frame *bind_means(Planner *planner, const Deriving *how, const Definition
 const Value *trace_derived(Planner *planner, const Deriving *how) {
     const Job *job = planner->plan->job;
     Tracer *formulas = planner->formulas;
+    formulas->most_written = SIZE_MAX; // a formula has no loops
     Names names = {0};
     for (size_t i = 0; i < job->derive.count; i++)
         names_add(planner->arena, &names, job->derive.items[i].name.text);

@@ -56,7 +56,7 @@ static Value table_value(Tracer *tracer, const DataTable *data) {
         const DataColumn *column = &data->columns.items[k];
         table_columns(table)[names_find(&names, column->name)] =
             column->fault ? (Value){.kind = VALUE_UNUSABLE, .text = column->fault}
-                          : rows_of_numbers(tracer, column->values, data->row_count);
+                          : column_of_numbers(tracer, column->values, data->row_count);
     }
     return table;
 }

@@ -98,6 +98,29 @@ static void inherit_cells(Compiler *c, Code *code, NodeId heir, NodeId array, bo
     }
 }
 
+static Window places_read(const Compiler *c, NodeId array) {
+    const Links *links = &c->flow.links[array];
+    const Window all = {0, node_of(c, array)->cells};
+    Window read = {all.end, 0};
+    for (uint32_t k = 0; k < links->followers.count; k++) {
+        const Node *reader = node_of(c, links->followers.ids[k]);
+        const double at = reader->kind == NODE_LOAD ? term_value(reader->operands[1]) : NAN;
+        if (!(at >= 1 && at <= all.end))
+            return all;
+        read.first = at <= read.first ? (uint32_t)at - 1 : read.first;
+        read.end = at > read.end ? (uint32_t)at : read.end;
+    }
+    return links->readers == links->followers.count ? read : all;
+}
+
+static void prepare_sort(Compiler *c, NodeId id, Instruction *instruction) {
+    const Window read = places_read(c, id);
+    instruction->in[2] = read.first;
+    instruction->in[3] = read.end;
+    if (node_of(c, id)->cells > c->program->longest_sort)
+        c->program->longest_sort = node_of(c, id)->cells;
+}
+
 static void compile_node(Compiler *c, NodeId id, Code *code) {
     const Node *node = node_of(c, id);
     Instruction instruction = {.kind = node->kind,
@@ -114,8 +137,8 @@ static void compile_node(Compiler *c, NodeId id, Code *code) {
     }
     if (node->kind == NODE_STORE || node->kind == NODE_SORT)
         inherit_cells(c, code, id, term_node(node->operands[0]), true);
-    if (node->kind == NODE_SORT && node->cells > c->program->longest_sort)
-        c->program->longest_sort = node->cells;
+    if (node->kind == NODE_SORT)
+        prepare_sort(c, id, &instruction);
     release_reads(c, id);
     if (node->kind == NODE_BLANK)
         c->homes[id] = take_cells(c, node->cells);

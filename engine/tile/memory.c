@@ -65,7 +65,7 @@ static void sort(Machine *machine, const Instruction *instruction, const Lanes *
         const size_t home = home_of(machine, lanes, i);
         sort_cells(machine->sorting, cells_at(machine, instruction->out) + home,
                    cells_at(machine, instruction->in[1]) + home, instruction->payload.number,
-                   machine->program->tile_lanes);
+                   machine->program->tile_lanes, (Window){instruction->in[2], instruction->in[3]});
     }
 }
 

@@ -12,6 +12,11 @@ typedef struct {
     bool scalar;
 } Operand;
 
+// Places in an array, from 0. The last two inputs of a NODE_SORT are those that are ever read.
+typedef struct {
+    uint32_t first, end;
+} Window;
+
 typedef enum { RUN_ALWAYS, RUN_IF_TRUE, RUN_IF_FALSE } RunWhen;
 
 // Does what the node of this kind stands for. A NODE_IMPORT is a copy.

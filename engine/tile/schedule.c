@@ -98,6 +98,9 @@ static void reach(Scheduler *s, NodeId goal) {
     PUSH(s->flow->graph->arena, s->path, goal);
     while (s->path.count) {
         const NodeId id = s->path.items[s->path.count - 1];
+        if (s->path.count > s->flow->graph->node_count) // else a fault of ours would eat all memory
+            refuse(s->flow->graph->arena, s->flow->graph->place,
+                   "the model's operations could not be ordered; please report this as a bug");
         if (s->states[id].waiting) {
             const NodeId need = next_need(s, id);
             PUSH(s->flow->graph->arena, s->path, need);

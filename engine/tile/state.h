@@ -100,5 +100,6 @@ Outcome run_foreign(Machine *machine, const Instruction *instruction);
 void free_foreign(Machine *machine);
 Outcome run_loop(Machine *machine, const LoopCode *loop, Lanes *outer);
 void run_row(Machine *machine, const Instruction *instruction, const Lanes *lanes);
-void sort_cells(Keyed *scratch, double *values, const double *keys, size_t count, size_t stride);
+void sort_cells(Keyed *scratch, double *values, const double *keys, size_t count, size_t stride,
+                Window wanted);
 void run_memory(Machine *machine, const Instruction *instruction, const Lanes *lanes);

@@ -40,6 +40,9 @@ Value view_stored(Tracer *tracer, Term node, const Shape *shape, Term first);
 Value rows_cumsum(Tracer *tracer, Value array, Place place);
 Value rows_sort(Tracer *tracer, Value array, Place place);
 
+// growth.c: after a turn of a `for`, gives the arrays that it fills their final lengths.
+void finish_growing(Tracer *tracer, const Statement *loop, size_t turns_left);
+
 // row_algebra.c
 Value rows_dot(Tracer *tracer, Value a, Value b, Place place);
 Value rows_transpose(Tracer *tracer, Value matrix, Place place);

@@ -44,6 +44,16 @@ static bool goes_through_rows(const Tracer *tracer, const Looping *loop, double 
            (turns > SHORT_DATA || is_long(tracer, (size_t)fmax(turns, 0)));
 }
 
+// Known elements are worth keeping known for much longer.
+static void foresee_growth(Tracer *tracer, const Looping *loop) {
+    const double left = floor(term_value(loop->last) - term_value(loop->counter));
+    const double most = tracer->graph->work > loop->work ? SHORT_RULED_DRAWS : 5 * SHORT_ARRAY;
+    if (!tracer->unrolls && tracer->rows_read > loop->rows_read && left > 0 && left < MAX_CELLS &&
+        term_value(tracer->frame->returned.number) == 0 &&
+        (left > most || goes_through_rows(tracer, loop, left + 1)))
+        finish_growing(tracer, loop->statement, (size_t)left);
+}
+
 static bool within_budget(const Tracer *tracer, const Looping *loop) {
     const double done = (double)loop->turns.first_turn;
     // Sizes that change from turn to turn, as in a[1:i] or a growing array, need a known counter.
@@ -149,6 +159,8 @@ void run_loop_statement(Tracer *tracer, const Statement *statement) {
         const uint64_t sizes = tracer->sizes;
         unless_returned(tracer, (Arm){run_one_turn, &loop});
         loop.sizes[loop.turns.first_turn % 2] = tracer->sizes - sizes;
+        if (is_counted(&loop) && loop.turns.first_turn == 0)
+            foresee_growth(tracer, &loop);
         loop.counter = term_add(tracer->graph, loop.counter, constant(1));
     }
     unless_returned(tracer, (Arm){run_remaining_turns, &loop});

@@ -3,7 +3,7 @@
 #include "engine/trace/long.h"
 
 static bool is_long_already(const Tracer *tracer, size_t count) {
-    for (size_t i = 0; i < tracer->long_counts.count; i++)
+    for (size_t i = 0; count > tracer->most_written && i < tracer->long_counts.count; i++)
         if (tracer->long_counts.items[i] == count)
             return true;
     return false;
@@ -24,7 +24,7 @@ bool has_rows(Value value) {
 }
 
 RowScope enter_rows(Tracer *tracer, size_t count) {
-    if (!is_long_already(tracer, count))
+    if (count > tracer->most_written && !is_long_already(tracer, count))
         PUSH(tracer->arena, tracer->long_counts, count);
     Terms *tallies = &tracer->tallies;
     const RowScope scope = {
@@ -98,6 +98,12 @@ static const Table *table_of(Tracer *tracer, const double *numbers, size_t count
     const Table *table = arena_copy(tracer->arena, &(Table){count, numbers}, 1, sizeof(Table));
     PUSH(tracer->arena, tracer->tables, table);
     return table;
+}
+
+Value column_of_numbers(Tracer *tracer, const double *numbers, size_t count) {
+    return count > SHORT_DATA
+               ? long_rows(tracer, count, look_up_row, table_of(tracer, numbers, count))
+               : rows_of_numbers(tracer, numbers, count);
 }
 
 Value rows_of_numbers(Tracer *tracer, const double *numbers, size_t count) {

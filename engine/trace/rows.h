@@ -1,7 +1,8 @@
 // Tables of data, and arrays that may be too long to write out.
 //
 // Each function takes and gives arrays of any length: a short one is a list of terms, and a long
-// one is looped over. So never reach into an array's items. `flatten` also works, but writes it out.
+// one is looped over. So never reach into an array's items. `flatten` also works, but writes it
+// out.
 #pragma once
 
 #include "engine/trace/tracer.h"
@@ -9,11 +10,14 @@
 // An array of these numbers, which must outlive the graph.
 Value rows_of_numbers(Tracer *tracer, const double *numbers, size_t count);
 
+// The same for a column of a table, which is not written out before it is read.
+Value column_of_numbers(Tracer *tracer, const double *numbers, size_t count);
+
 // The element at `row`, which counts from 1. It may be a constant or a node, so treat both alike.
 typedef Value RowMaker(Tracer *tracer, Term row, const void *context);
 
-// The array of make(1), ..., make(count). `make` is not called after this returns. Equal work in the
-// makers of equally long arrays is done once, as when several columns take one resampled index.
+// The array of make(1), ..., make(count). `make` is not called after this returns. Equal work in
+// the makers of equally long arrays is done once, as when several columns take one resampled index.
 Value rows_from(Tracer *tracer, size_t count, RowMaker *make, const void *context);
 
 // array[index], unchecked: the index must be a whole number from 1 to the array's length.

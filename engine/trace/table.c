@@ -47,6 +47,14 @@ static Value only_alike_column(Value table, const char *name) {
     return count == 1 ? found : (Value){.kind = VALUE_UNSET};
 }
 
+// Once, however often it is read.
+static Value write_out_column(Tracer *tracer, Value table, Value column) {
+    Value *place = table_columns(table);
+    while (place->kind != VALUE_ROWS || place->rows != column.rows)
+        place++;
+    return *place = written_out(tracer, column);
+}
+
 Value table_column(Tracer *tracer, Value table, const char *name, Place place) {
     Value column = frame_find(table.table, name);
     if (column.kind == VALUE_UNSET)
@@ -55,6 +63,9 @@ Value table_column(Tracer *tracer, Value table, const char *name, Place place) {
         refuse_column(tracer, table.table->definition, name, place);
     if (column.kind == VALUE_UNUSABLE)
         trace_refuse(tracer, place, "%s", column.text);
+    if (column.kind == VALUE_ROWS && length_of(column) <= tracer->most_written &&
+        rows_numbers(tracer, column, place))
+        column = write_out_column(tracer, table, column);
     return share(column);
 }
 

@@ -53,13 +53,17 @@ MODELS = {
                 "r = [sum(dot(c, X)^2), sum(dot(T, c)^2), dot(X, d.y)[2], dot(d.y, T)[2],"
                 " dot(X, T)[2][3], mean(X), sum(T * T), X[j][5], sum(X[j]), T[ceil(U * n)][j]]",
     "sorting": "s = sort(a); r = [s[3], s[ceil(U * n)], median(a), dot(s, d.y),"
-               " dot(cumsum(a), d.y), sum(sample_quantile(a, [0, 0.31, U, 1]))]",
+               " median(d.k * Z), dot(sort(d.k * Z), d.y), dot(cumsum(a), d.y),"
+               " sum(sample_quantile(a, [0, 0.31, U, 1]))]",
     "setting": "c = a; c[ceil(U * n)] = 9; e = a; e[4] = Z; f = a; f[3:n] = d.y[1:n - 2]\n"
                "g = a; if Z > 0 { g[ceil(U * n)] = 1 }; r = dot([c, e, f, g, a], d.y)",
     "branches": "if Z > 0 { c = a } else { c = d.y }; r = [sum(c), sum(where(d.b, a, exp(a)))]",
     "loops": "r = [0, 0, 0]; m = zeros(n)\n"
              "for i in 1:n { if d.b[i] { r[1] += log(1 + a[i]^2) } else { r[2] -= a[i] * r[1] }\n"
              "  m[i] = a[i] - mean(a) }\nr[3] = dot(m, d.y)",
+    "growing": "s[1] = Z; for i in 1:n { m[i] = [a[i], U]; s[i + 1] = s[i] / 2 + m[i][1] }\n"
+               "for i in 1:n { t[i] = a[i]; u[i] = len(t) * a[i] }\n"
+               "r = [len(s), last(s), s[1], mean(s), sum(m), m[1][1], m[n][2], sum(u)]",
     "carried": "c = a; k = 0; while k < 4 * U { c = c / 2 + mean(c * d.x); k += 1 }; r = sum(c)",
     "early exit": "def first(v, z) { for i in 1:len(v) { if v[i] > z { return i } }; return 0 }\n"
                   "r = first(a, 2)",
@@ -79,7 +83,7 @@ SMOOTH = ("Y ~ normal(p * a, 1); W[1:n] ~ exponential(rate=p); s = 0\n"
           "r = mean(Y * W) + sd(a * Y) + median(a) + s / n + last(cumsum(a * d.y))")
 METHODS = ["sweep: {p: [0.5, 0.9]}", "sampling: {antithetic: true}",
            "sampling: {split: {reuse: [U], copies: 2}}", "controls: {U: 0.5}",
-           "importance: {Z: {tilt: 0.2}, Y: {tilt: 0.01}}", "derive: {q: r * sd(d.x)}",
+           "importance: {Z: {tilt: 0.2}, Y: {tilt: 0.01}}", "derive: {q: sd(r * d.x)}",
            *(f"sensitivities: {{wrt: [p], method: {method}}}" for method in ("ipa", "fd"))]
 
 
@@ -125,7 +129,7 @@ class AgreesWithNumpy(unittest.TestCase):
         x, y, k, b = table(rows).values()
         model = self.ONE + textwrap.dedent("""
             a = d.x * one + 1e6; total = 0
-            for i in 1:len(a) { if d.b[i] { total += d.y[i] * one } }
+            for i in 1:len(a) { part[i] = d.y[i] * one; if d.b[i] { total += part[i] } }
             c = least_squares([1, d.x * 1e-9, d.k * 1e9], d.y * one)
             r = [sum(zeros(len(a)) + 0.1 * one), variance(a), correlation(a, d.y), total,
                  sample_quantile(a, 0.123) - 1e6, median(d.y), c[1], c[2] * 1e-9, c[3] * 1e9]""")
