@@ -40,6 +40,6 @@ function(add_ranks_test name program ranks)
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "${settings}" TIMEOUT 120)
 endfunction()
 
-foreach(folder kernels engine models cluster api schedulers bench cli examples fuzz)
+foreach(folder kernels engine models cluster api schedulers bench cli examples docs fuzz)
   add_subdirectory(${folder})
 endforeach()

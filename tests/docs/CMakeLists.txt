@@ -1,0 +1,1 @@
+add_python_tests(BUFFON_LIBRARY=$<TARGET_FILE:buffon_library>)
