@@ -4,7 +4,7 @@ import numpy as np
 
 # By page: keys that its jobs and fragments may lack. A fragment first gets those of the last job.
 REST = {
-    "bootstrap.md": "data: {d: all.csv, a: all.csv, b: all.csv}\nestimate: [t]",
+    "bootstrap.md": "data: {a: all.csv, b: all.csv}\nestimate: [t]",
     "data.md": "params: {mu: 0, sigma: 1}\nestimate: [mu]",
     "errors.md": "model: X ~ normal(10, 1)\nestimate: [X]",
     "language.md": "estimate: [ruin]",
@@ -20,7 +20,7 @@ estimate: [price]""",
 
 # By words in an example: keys that it needs instead.
 INSTEAD = {
-    "scheme: residuals": "estimate: [b]",
+    "scheme: residuals": "data: {d: all.csv}\nestimate: [b]",
     "arrival: bernoulli": "model: queue = 1; arrival ~ bernoulli(0.4); gap ~ exponential(rate=1)\n"
                           "estimate: [gap]",
     "conditionals:": """params: {y: [1, 2, 4]}
@@ -38,7 +38,7 @@ AROUND = {
                            "posterior: {warmup: 200, draws: 200}"),
 }
 
-COLUMNS = ("x y claims premium amount income reading size hours").split()
+COLUMNS = "x y claims premium amount income reading size hours".split()
 
 
 def write_table(folder, name):

@@ -22,7 +22,8 @@ def blocks(page, *languages):
 
 
 def keys_of(text):
-    return {re.match(r"\w+", entry)[0]: entry for entry in re.findall(r"(?m)^\w.*(?:\n .*)*", text)}
+    entries = re.findall(r"(?m)^\w.*(?:\n+ .*)*", text)
+    return {re.match(r"\w+", entry)[0]: entry for entry in entries}
 
 
 def job_of_model(text):
