@@ -1,5 +1,6 @@
 #include "engine/filter/placement.h"
 
+#include "engine/filter/ranges.h"
 #include "engine/filter/window.h"
 
 #define NEVER UINT32_MAX
@@ -261,6 +262,7 @@ static void for_each_loop(Placer *p, void (*step)(Placer *)) {
 
 Placement placement_of(Story *story) {
     Graph *graph = story->graph;
+    settle_sure_tests(graph);
     Placement placement = {story, find_flow(story), .cuts = list_cuts(story)};
     for (size_t i = 1; i < graph->loops.count; i++)
         if (placement.cuts[i].count && narrow_paths(&placement.flow, graph->loops.items[i]))

@@ -51,6 +51,7 @@ Term intern_cheaply(Graph *graph, const Node *node) {
     const Term b = node->operands[1];
     Term result = b;
     const bool found =
+        (node->operation == OP_WHERE && term_value(a) == 1) ||
         (node->operation == OP_MULTIPLY && same_term(a, b) && shorten_square(graph, a, &result)) ||
         (node->operation == OP_LOG && shorten_log(graph, a, &result)) ||
         (node->operation == OP_AND && starts_with_truism(graph, a, b));

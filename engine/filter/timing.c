@@ -101,13 +101,15 @@ static bool is_sought(const Expression *expression, Sought sought) {
     if (!sought.counter)
         return expression->kind == EXPRESSION_NAME && strcmp(expression->name, sought.name) == 0;
     const Expression *const *parts = expression->parts.items;
-    return expression->kind == EXPRESSION_INDEX && expression->parts.count > 1 &&
+    return expression->kind == EXPRESSION_INDEX &&
            is_sought(parts[0], (Sought){sought.name, NULL}) && parts[1]->kind != EXPRESSION_RANGE &&
            find_in_expression(parts[1], (Sought){sought.counter, NULL});
 }
 
 static const Expression *find_in_expression(const Expression *expression, Sought sought) {
-    const Expression *found = is_sought(expression, sought) ? expression : NULL;
+    if (is_sought(expression, sought))
+        return expression;
+    const Expression *found = NULL;
     for (size_t i = 0; !found && i < expression->parts.count; i++)
         found = find_in_expression(expression->parts.items[i], sought);
     return found;
