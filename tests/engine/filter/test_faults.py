@@ -44,7 +44,7 @@ class Faults(FolderTest):
         self.assert_ends(self.with_line("factor where(x > 0, inf, 0)"), 1, "that is infinite")
         self.assert_ends(self.with_line("observe y[t] ~ normal(0, x)"), 1, "sd must be finite")
         self.assert_ends(self.with_line("observe 0 ~ normal(0, exp(900 * x))"), 1, "sd must be")
-        self.assert_ends(self.with_line('factor 0; require x < 3, "far out"'), 1, "far out")
+        self.assert_ends(self.with_line('factor 0; require x < 3, "far out"'), 1, "far out (x")
         self.assert_ends(self.with_line("factor 0; if t == 4 { x = log(x) }"), 1, "'x' is NaN")
 
     def test_particles_without_weight_may_be_broken(self):
