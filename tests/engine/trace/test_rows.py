@@ -30,13 +30,14 @@ def job(model: str, rest: str = "", replications: int = 64) -> str:
 
 def looped(model: str, *arguments: str, rest: str = "", rows: int = ROWS,
            replications: int = 64) -> Outcome:
-    return run_job("data: {d: d.csv}\nparams: {p: 0.7}\n" + job(model, rest, replications),
+    return run_job("data: {d: d.csv}\nparams: {p: 0.7, q: 1.5}\n" + job(model, rest, replications),
                    *arguments, files={"d.csv": csv(table(rows))})
 
 
 def written_out(model: str, rest: str = "", rows: int = ROWS) -> Outcome:
     """Parameters are lists, however long."""
-    params = {"p": 0.7, **{f"d_{name}": column.tolist() for name, column in table(rows).items()}}
+    params = {"p": 0.7, "q": 1.5,
+              **{f"d_{name}": column.tolist() for name, column in table(rows).items()}}
     return run_job(f"params: {json.dumps(params)}\n" + job(model, rest).replace("d.", "d_"))
 
 
@@ -78,13 +79,13 @@ MODELS = {
     "least squares": "r = least_squares([1, a, d.k], d.y + a^2)",
 }
 
-SMOOTH = ("Y ~ normal(p * a, 1); W[1:n] ~ exponential(rate=p); s = 0\n"
-          "for i in 1:n { s += exp(p * d.x[i]) * U }\n"
+SMOOTH = ("Y ~ normal(p * a, q); W[1:n] ~ exponential(rate=p); s = 0\n"
+          "for i in 1:n { s += exp(p * d.x[i] / q) * U }\n"
           "r = mean(Y * W) + sd(a * Y) + median(a) + s / n + last(cumsum(a * d.y))")
 METHODS = ["sweep: {p: [0.5, 0.9]}", "sampling: {antithetic: true}",
            "sampling: {split: {reuse: [U], copies: 2}}", "controls: {U: 0.5}",
-           "importance: {Z: {tilt: 0.2}, Y: {tilt: 0.01}}", "derive: {q: sd(r * d.x)}",
-           *(f"sensitivities: {{wrt: [p], method: {method}}}" for method in ("ipa", "fd"))]
+           "importance: {Z: {tilt: 0.2}, Y: {tilt: 0.01}}", "derive: {v: mean(r * d.y)}",
+           *(f"sensitivities: {{wrt: [p, q], method: {method}}}" for method in ("ipa", "fd"))]
 
 
 class AgreesWithLists(unittest.TestCase):
@@ -108,8 +109,8 @@ class AgreesWithLists(unittest.TestCase):
                 self.assert_agree(SMOOTH, method)
 
     def test_methods_on_draws_that_are_looped_over(self) -> None:
-        model = "Y ~ normal(p * d.x, 1); W[1:n] ~ exponential(rate=p); r = mean(Y * W * d.y) * U"
-        for method in [*METHODS, "sensitivities: {wrt: [p], method: lr}"]:
+        model = "Y ~ normal(p * d.x, q); W[1:n] ~ exponential(rate=p); r = mean(Y * W * d.y) * U"
+        for method in [*METHODS, "sensitivities: {wrt: [p, q], method: lr}"]:
             with self.subTest(method):
                 self.assert_agree(model, method, rows=4200)
 
