@@ -232,12 +232,10 @@ Term graph_load(Graph *graph, Term array, Term index) {
                                       .operands = {array, index}});
 }
 
-// What changes an array in place waits for its earlier readers, and so may be of any stage.
 Term graph_store(Graph *graph, Term array, Term index, Term value, Term mask) {
     return graph_intern(graph, (Node){.kind = NODE_STORE,
                                       .operand_count = 4,
                                       .cells = cells_of(graph, array),
-                                      .stage = graph->stage,
                                       .payload.number = cells_of(graph, array),
                                       .operands = {array, index, value, mask}});
 }
@@ -246,7 +244,6 @@ Term graph_sort(Graph *graph, Term values, Term keys) {
     return graph_intern(graph, (Node){.kind = NODE_SORT,
                                       .operand_count = 2,
                                       .cells = cells_of(graph, values),
-                                      .stage = graph->stage,
                                       .payload.number = cells_of(graph, values),
                                       .operands = {values, keys}});
 }

@@ -368,8 +368,6 @@ const Program *program_compile(Graph *graph, Ordering ordering) {
                          .borrowed = NEW(arena, bool, graph->node_count)};
     if (ordering == ORDER_FOR_SPEED)
         flow_schedule(&compiler.flow);
-    else
-        flow_follow_text(&compiler.flow);
     compile_members(&compiler, graph->loops.items[0], &compiler.program->code);
     compiler.program->effort = effort_of(&compiler.program->code);
     compiler.program->tile_lanes = choose_tile_lanes(compiler.program);

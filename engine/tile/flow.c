@@ -53,16 +53,18 @@ uint32_t *count_uses(const Graph *graph) {
 
 typedef struct {
     Flow *flow;
-    NodeId node;      // whose needs are being listed
-    NodeIds needs;    // so far
-    NodeId *asked_by; // by node: the last to need it, plus 1
-    NodeIds *loaders; // by node of an array in memory: those that have read it so far
+    NodeId node;        // whose needs are being listed
+    NodeIds needs;      // so far
+    uint32_t asking;    // counts the lists
+    uint32_t *asked_by; // by node: the last list that had it
+    bool *placed;       // by node: in the order of its loop
+    NodeIds *loaders;   // by node of an array in memory: those that have read it so far
 } Linker;
 
 static void need(Linker *linker, Term term) {
-    if (is_constant(term) || linker->asked_by[term_node(term)] == linker->node + 1)
+    if (is_constant(term) || linker->asked_by[term_node(term)] == linker->asking)
         return;
-    linker->asked_by[term_node(term)] = linker->node + 1;
+    linker->asked_by[term_node(term)] = linker->asking;
     PUSH(linker->flow->graph->arena, linker->needs, term_node(term));
 }
 
@@ -78,22 +80,50 @@ static void need_loop_inputs(Linker *linker, const Loop *loop) {
     }
 }
 
-static bool is_over_rows(const Node *node) {
-    return node->kind == NODE_LOOP && ((const Loop *)node->payload.pointer)->kind == LOOP_OVER_ROWS;
+// What the node reads, and then its guard. Gives the number of the former.
+static uint32_t list_sure_needs(Linker *linker, NodeId id) {
+    const Flow *flow = linker->flow;
+    const Node *node = graph_node(flow->graph, id);
+    linker->node = id;
+    linker->asking++;
+    linker->needs.count = 0;
+    if (node->kind == NODE_LOOP)
+        need_loop_inputs(linker, node->payload.pointer);
+    for (unsigned k = 0; k < node->operand_count && node->kind != NODE_IMPORT; k++)
+        need(linker, node->operands[k]);
+    const uint32_t read_count = (uint32_t)linker->needs.count;
+    if (flow->guards && flow->guards[id].when != RUN_ALWAYS)
+        need(linker, node_term(flow->guards[id].condition));
+    return read_count;
 }
 
-// A loop waits for the checks, as bad arguments might keep it from ending. But a check of a later
-// stage may itself wait for what a loop over rows has gone on to import.
-static void need_checks(Linker *linker, const Node *loop, NodeIds *checks) {
-    size_t left = 0;
-    for (size_t i = checks->count; i-- > 0;)
-        if (!is_over_rows(loop) ||
-            graph_node(linker->flow->graph, checks->items[i])->stage < loop->stage)
-            need(linker, node_term(checks->items[i]));
-    for (size_t i = 0; i < checks->count; i++)
-        if (linker->asked_by[checks->items[i]] != linker->node + 1)
-            checks->items[left++] = checks->items[i];
-    checks->count = left;
+// A loop may have gone on to import younger nodes, which must move ahead of it. All further waits
+// then follow this order, and so can make no circle.
+static void put_needs_first(Linker *linker, NodeIds *members) {
+    Arena *arena = linker->flow->graph->arena;
+    NodeIds order = {NEW(arena, NodeId, members->count), 0, members->count};
+    NodeIds path = {0};
+    for (size_t i = 0; i < members->count; i++) {
+        PUSH(arena, path, members->items[i]);
+        while (path.count) {
+            const size_t length = path.count;
+            const NodeId id = path.items[length - 1];
+            list_sure_needs(linker, id);
+            for (size_t k = linker->needs.count; k-- > 0;)
+                if (!linker->placed[linker->needs.items[k]])
+                    PUSH(arena, path, linker->needs.items[k]);
+            if (path.count > linker->flow->graph->node_count * (MAX_OPERANDS + 1))
+                refuse(arena, linker->flow->graph->place,
+                       "the model's operations could not be ordered; please report this as a bug");
+            if (path.count > length)
+                continue;
+            path.count--;
+            if (!linker->placed[id])
+                PUSH(arena, order, id);
+            linker->placed[id] = true;
+        }
+    }
+    *members = order;
 }
 
 // An array can be changed in place only once its earlier readers have run.
@@ -103,7 +133,7 @@ static void need_earlier_loaders(Linker *linker, const Node *node, size_t read_c
         if (!graph_node(linker->flow->graph, read)->cells)
             continue;
         NodeIds *loaders = &linker->loaders[read];
-        for (; node->kind != NODE_LOAD && !is_over_rows(node) && loaders->count; loaders->count--)
+        for (; node->kind != NODE_LOAD && loaders->count; loaders->count--)
             need(linker, node_term(loaders->items[loaders->count - 1]));
         PUSH(linker->flow->graph->arena, *loaders, linker->node);
     }
@@ -111,21 +141,14 @@ static void need_earlier_loaders(Linker *linker, const Node *node, size_t read_c
 
 static void link_members(Linker *linker, const NodeIds *members) {
     Flow *flow = linker->flow;
-    NodeIds checks = {0};
+    NodeIds checks = {0}; // a loop waits for them, as bad arguments might keep it from ending
     for (size_t i = 0; i < members->count; i++) {
-        const NodeId id = linker->node = members->items[i];
+        const NodeId id = members->items[i];
         const Node *node = graph_node(flow->graph, id);
-        linker->needs.count = 0;
-        if (node->kind == NODE_LOOP)
-            need_loop_inputs(linker, node->payload.pointer);
-        for (unsigned k = 0; k < node->operand_count && node->kind != NODE_IMPORT; k++)
-            need(linker, node->operands[k]);
-        flow->links[id].read_count = (uint32_t)linker->needs.count;
-        need_earlier_loaders(linker, node, linker->needs.count);
-        if (flow->guards && flow->guards[id].when != RUN_ALWAYS)
-            need(linker, node_term(flow->guards[id].condition));
-        if (node->kind == NODE_LOOP)
-            need_checks(linker, node, &checks);
+        flow->links[id].read_count = list_sure_needs(linker, id);
+        need_earlier_loaders(linker, node, flow->links[id].read_count);
+        for (; node->kind == NODE_LOOP && checks.count; checks.count--)
+            need(linker, node_term(checks.items[checks.count - 1]));
         if (node->kind == NODE_CHECK)
             PUSH(flow->graph->arena, checks, id);
         flow->links[id].needs = (Edges){arena_copy(flow->graph->arena, linker->needs.items,
@@ -183,9 +206,11 @@ static Flow linked(Flow flow) {
         if (flow.uses[id])
             PUSH(arena, flow.members[graph_node(graph, id)->loop->number], id);
     Linker linker = {.flow = &flow,
-                     .asked_by = NEW(arena, NodeId, graph->node_count),
+                     .asked_by = NEW(arena, uint32_t, graph->node_count),
+                     .placed = NEW(arena, bool, graph->node_count),
                      .loaders = NEW(arena, NodeIds, graph->node_count)};
     for (size_t i = 0; i < graph->loops.count; i++) {
+        put_needs_first(&linker, &flow.members[i]);
         link_members(&linker, &flow.members[i]);
         keep_to_end_of_turn(&flow, graph->loops.items[i]);
     }

@@ -27,7 +27,7 @@ typedef struct {
 typedef struct {
     Graph *graph;
     uint32_t *uses;   // by node; 0 for a dead one
-    NodeIds *members; // by loop: its live nodes, oldest first
+    NodeIds *members; // by loop: its live nodes, oldest first unless one needs a younger
     Links *links;     // by node
     bool *shared;     // by node: it is the same in all lanes
     Guard *guards;    // by node
@@ -49,9 +49,6 @@ void find_guards(Flow *flow);
 
 // Orders each loop's members so that few values are live at once.
 void flow_schedule(Flow *flow);
-
-// Moves a member only where one before it needs it.
-void flow_follow_text(Flow *flow);
 
 static inline bool yields_value(const Node *node) {
     return node->kind != NODE_LOOP && node->kind < NODE_CHECK;

@@ -7,11 +7,9 @@ enum { FEW_LIVE_VALUES = 6 };
 typedef struct {
     bool from_effects; // compute what each effect needs, depth first; else follow the text
     bool greedy;       // run every node as soon as it can run; else only those that free a value
-    bool patient;      // run none before its turn
 } Strategy;
 
-static const Strategy strategies[] = {
-    {false, false, false}, {true, false, false}, {false, true, false}, {true, true, false}};
+static const Strategy strategies[] = {{false, false}, {true, false}, {false, true}, {true, true}};
 
 typedef struct {
     uint32_t waiting; // needs that have not run
@@ -41,8 +39,7 @@ static bool is_worth_running(const Scheduler *s, NodeId id) {
 }
 
 static void consider(Scheduler *s, NodeId id) {
-    if (!s->strategy.patient && !s->states[id].done && s->states[id].waiting == 0 &&
-        is_worth_running(s, id))
+    if (!s->states[id].done && s->states[id].waiting == 0 && is_worth_running(s, id))
         PUSH(s->flow->graph->arena, s->eager, id);
 }
 
@@ -98,9 +95,6 @@ static void reach(Scheduler *s, NodeId goal) {
     PUSH(s->flow->graph->arena, s->path, goal);
     while (s->path.count) {
         const NodeId id = s->path.items[s->path.count - 1];
-        if (s->path.count > s->flow->graph->node_count) // else a fault of ours would eat all memory
-            refuse(s->flow->graph->arena, s->flow->graph->place,
-                   "the model's operations could not be ordered; please report this as a bug");
         if (s->states[id].waiting) {
             const NodeId need = next_need(s, id);
             PUSH(s->flow->graph->arena, s->path, need);
@@ -144,18 +138,6 @@ static void schedule_members(Scheduler *s, NodeIds *members) {
         }
     }
     members->items = best;
-}
-
-void flow_follow_text(Flow *flow) {
-    Scheduler scheduler = {.flow = flow,
-                           .states = NEW(flow->graph->arena, State, flow->graph->node_count),
-                           .strategy.patient = true};
-    for (NodeIds *members = flow->members; members < flow->members + flow->graph->loops.count;
-         members++) {
-        try_strategy(&scheduler, members);
-        for (size_t i = 0; i < members->count; i++)
-            members->items[i] = scheduler.order.items[i];
-    }
 }
 
 void flow_schedule(Flow *flow) {
