@@ -43,7 +43,7 @@ Term slope_of_mean(const Derivatives *derivatives, const Family *family, Cell ce
         differ->first_output[names_find(&planner->series_names, cell.series->name)];
     const Slope *slope = &row_of(differ, family, cell.scenario, output + cell.element)[element];
     const Term mean = mean_term(planner, cell);
-    if (is_constant(mean))
+    if (is_constant(mean) && !isnan(slope->of_constant)) // a sum over rows waits for the run
         return constant(slope->of_constant);
     const Term own = input_for(derivatives, slope, cell.scenario);
     if (!planner->study->design.normalised)

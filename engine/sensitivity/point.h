@@ -26,7 +26,7 @@ typedef struct {
     bool lumpy;  // the score comes from a discrete law or a mixture
     bool jumps;
     SensitivityMethod method;
-    double of_constant; // the derivative itself, if the output is not random
+    double of_constant; // the derivative itself, if that is known before the run; or NaN
     double step, size;  // of a difference, and of the element that it moves
 } Slope;
 

@@ -76,6 +76,8 @@ static void add_to_slope(const Terrain *terrain, size_t path, size_t output, con
     double known = 0;
     if (graph_known(study->tracer->graph, own, &known))
         slope->of_constant += path ? 0 : found->share * known;
+    else
+        slope->of_constant = NAN;
     slope->method = method_of(terrain);
     slope->lumpy = terrain->tracking.lumpy && term_value(score) != 0;
     PUSH(study->arena, slope->value, (Share){found->share / paths, whole, log_weight});

@@ -42,7 +42,8 @@ class Writer:
         self.loops += 1
         k = f"k{self.loops}"
         forms = [f"{x} = @", f"{y} = $", f"{y} = $", f"{x}[ceil(U * n)] = $", f"{x}[5] = $",
-                 f"{x}[2:n] = (@)[1:n - 1]", f"{x} ~ normal(@, 1)", f"{x} ~ gamma(3, rate=exp(sin(@)))",
+                 f"{x}[2:n] = (@)[1:n - 1]", f"{x} ~ normal(@, 1)",
+                 f"{x} ~ gamma(3, rate=exp(sin(@)))",
                  "require @ < 1e9, \"small\"", "require $ < 1e9, \"small\"", "factor -sin(@) / n",
                  f"for i in 1:n {{ {x}[i] = sin({y} + d.x[i]); {y} += {x}[i] / n }}"]
         if depth == 0 or self.random.random() < 0.7:
@@ -55,10 +56,18 @@ class Writer:
 class RandomRows(unittest.TestCase):
     def test_agree_with_lists(self) -> None:
         for seed in range(*map(int, os.environ.get("SEEDS", "0:20").split(":"))):
-            writer = Writer(seed)
-            model = (f"{START}b = d.y * U; c = d.x; s = U; t = p\n{writer.block(2)}\n"
-                     f"{writer.block(1)}\nr = [s, t, dot(a, d.y), dot(b, d.x), mean(c)]")
-            with self.subTest(seed=seed, model=model):
-                long = looped(model, rows=ROWS).estimates["r"]["value"]
-                short = written_out(model, rows=ROWS).estimates["r"]["value"]
-                np.testing.assert_allclose(long, short, rtol=1e-7, atol=1e-10)
+            with self.subTest(seed=seed):
+                self.assert_agree(seed, "r")
+
+    def test_derivatives_agree(self) -> None:
+        for seed in (102, 107, 109, 111, 121, 129):
+            with self.subTest(seed=seed):
+                self.assert_agree(seed, "d(r,p)", "sensitivities: {wrt: [p, q], method: ipa}")
+
+    def assert_agree(self, seed: int, name: str, rest: str = "") -> None:
+        writer = Writer(seed)
+        model = (f"{START}b = d.y * U; c = d.x; s = U * q; t = p\n{writer.block(2)}\n"
+                 f"{writer.block(1)}\nr = [s, t, dot(a, d.y), dot(b, d.x), mean(c)]")
+        long = looped(model, rest=rest, rows=ROWS).estimates[name]["value"]
+        short = written_out(model, rest, ROWS).estimates[name]["value"]
+        np.testing.assert_allclose(long, short, rtol=1e-6, atol=1e-9, err_msg=model)

@@ -114,6 +114,14 @@ class AgreesWithLists(unittest.TestCase):
             with self.subTest(method):
                 self.assert_agree(model, method, rows=4200)
 
+    def test_derivatives_of_what_is_not_random(self) -> None:
+        x = table(ROWS)["x"]
+        rest = "derive: {v: 2 * r}\nsensitivities: {wrt: [p], method: ipa}"
+        for weight in ("", "factor -U * p"):
+            found = looped(f"U ~ uniform(); r = sum(exp(p * d.x)); {weight}", rest=rest).estimates
+            self.assertAlmostEqual(found["d(r,p)"]["value"], x @ np.exp(0.7 * x))
+            self.assertAlmostEqual(found["d(v,p)"]["value"], 2 * x @ np.exp(0.7 * x))
+
     def test_same_bits(self) -> None:
         model = START + MODELS["draws"] + "\nr[1] += sum(log1p(a^2))"
         runs = [looped(model, *options, rows=2100, replications=70).reproducible
@@ -170,7 +178,8 @@ class Mistakes(FolderTest):
 
     def test_checks_run_even_if_the_array_is_not_used(self) -> None:
         self.assert_ends(looped("U ~ uniform(); Y ~ normal(0, d.x + U); r = U"), 1, "sd must be")
-        self.assertEqual(looped("U ~ uniform(); if U > 1 { Y ~ normal(0, d.x * U) }; r = U").status, 0)
+        unreached = looped("U ~ uniform(); if U > 1 { Y ~ normal(0, d.x * U) }; r = U")
+        self.assertEqual(unreached.status, 0)
 
     def test_an_index_beyond_the_rows_fails(self) -> None:
         model = "U ~ uniform(); r = 0; for i in 1:300 { r += d.x[i + 1] * U }"
@@ -180,7 +189,7 @@ class Mistakes(FolderTest):
         model = "U ~ uniform(); Y[1:300] ~ normal(); c = d.x * U + Y; r = sum(c - mean(c) / 2)"
         self.write("d.csv", csv(table(ROWS)))
         self.write("job.yaml", "data: {d: d.csv}\n" + job(model))
-        lines = [line.split() for line in self.buffon("replay", "job.yaml", "3").stdout.splitlines()]
+        lines = map(str.split, self.buffon("replay", "job.yaml", "3").stdout.splitlines())
         told = {line[-3]: float(line[-1]) for line in lines if line[-2:-1] in (["="], ["~"])}
         c = table(ROWS)["x"] * told["U"] + [told[f"Y[{i + 1}]"] for i in range(ROWS)]
         np.testing.assert_allclose([told[f"c[{i + 1}]"] for i in range(ROWS)], c)
