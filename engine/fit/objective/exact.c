@@ -9,7 +9,7 @@
 enum { MAX_HESSIAN_NODES = 300000 };
 
 typedef struct {
-    bool built;
+    bool built, too_large;
     Evaluation *evaluation;
     double *numbers; // from all the rows, and then from the sample
     size_t count;
@@ -18,7 +18,7 @@ typedef struct {
 struct Exact {
     Workshop *workshop;
     Tracing *tracing;
-    size_t count, traced_nodes;
+    size_t count;
     Term *recast; // the fault and the values
     bool samples; // for the call that is running
     bool expects_hessian, has_hessian;
@@ -27,7 +27,7 @@ struct Exact {
 };
 
 static void build(Exact *exact, Stage *stage, Graph *graph, const Terms *terms) {
-    *stage = (Stage){true, workshop_evaluation(exact->workshop, graph, terms),
+    *stage = (Stage){true, false, workshop_evaluation(exact->workshop, graph, terms),
                      NEW(exact->workshop->arena, double, 2 * terms->count), terms->count};
 }
 
@@ -75,9 +75,13 @@ const double *exact_values(Exact *exact, const double *x) {
 // The Hessian's stage begins as the gradient's does, and so can stand in for it.
 static void build_derivatives(Exact *exact, Stage *stage, unsigned order) {
     const size_t n = exact->count;
-    if (stage->built || (order == 2 && (exact->traced_nodes + n) * n > MAX_HESSIAN_NODES))
+    if (stage->built || stage->too_large)
         return;
     Terms terms = fault_and_values(exact);
+    stage->too_large =
+        order == 2 && hessian_size(exact->tracing, n, terms.items[1]) > MAX_HESSIAN_NODES;
+    if (stage->too_large)
+        return;
     for (unsigned k = 1; k <= order; k++)
         add_derivatives(exact->tracing, n, terms.items[1], k, &terms);
     build(exact, stage, exact->tracing->graph, &terms);
@@ -187,7 +191,6 @@ Exact *exact_create(Workshop *workshop, Tracing *tracing) {
                          .tracing = tracing,
                          .hessian_at =
                              NEW(workshop->arena, double, workshop->problem->request->count),
-                         .traced_nodes = tracing->graph->node_count,
                          .count = workshop->problem->request->count};
     return arena_copy(workshop->arena, &exact, 1, sizeof exact);
 }

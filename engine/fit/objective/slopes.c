@@ -128,3 +128,18 @@ void add_derivatives(const Tracing *tracing, size_t n, Term total, unsigned orde
             terms->items[first + k] = term_add(graph, terms->items[first + k], of_turn[k]);
     }
 }
+
+static size_t size_in(const Tracing *tracing, size_t n, Term term, const Loop *loop) {
+    const Terms variables = variables_of(tracing, n, term, loop);
+    const Jacobian cut = {&term, variables.items, 1, variables.count};
+    return find_cone(tracing->graph, &cut).count * variables.count +
+           n * n * (variables.count - n + 1);
+}
+
+size_t hessian_size(const Tracing *tracing, size_t n, Term total) {
+    const Summands summands = summands_of(tracing->graph, total);
+    size_t size = size_in(tracing, n, summands.rest, NULL);
+    for (size_t s = 0; s < summands.sums.count; s++)
+        size += size_in(tracing, n, summands.sums.items[s].term, summands.sums.items[s].loop);
+    return size;
+}

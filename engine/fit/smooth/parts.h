@@ -4,7 +4,7 @@
 #include "engine/base/matrix.h"
 #include "engine/fit/smooth/solver.h"
 
-// With more unknowns, neither eigenvectors nor a first matrix are worth their cost.
+// With more unknowns, eigenvectors cost too much.
 enum { MAX_SPECTRAL = 200 };
 
 typedef enum { POLL_IMPROVED, POLL_WORSE, POLL_LEVEL } Poll;

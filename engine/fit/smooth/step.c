@@ -4,6 +4,8 @@
 #include <float.h>
 
 enum { MAX_PASSES = 30 };
+// With more unknowns, a Hessian costs too much for a first guess.
+enum { MAX_GUESSED = 100 };
 
 static const double LEAST_PIVOT = 1e-13;
 
@@ -97,7 +99,7 @@ bool model_step(Solver *solver, const double *matrix, double damping) {
 
 void guess_diagonal(Solver *solver, double *diagonal) {
     const size_t n = solver->count;
-    const double *hessian = n <= MAX_SPECTRAL ? guiding_matrix(solver, CURVATURE_HESSIAN) : NULL;
+    const double *hessian = n <= MAX_GUESSED ? guiding_matrix(solver, CURVATURE_HESSIAN) : NULL;
     double steepest = DBL_MIN;
     for (size_t i = 0; i < n; i++)
         steepest = fmax(steepest, fabs(solver->gradient[i]) * solver_reach(solver, i));
