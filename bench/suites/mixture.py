@@ -6,7 +6,7 @@ import time
 import warnings
 from typing import Any, Iterator
 
-from bench.measure import Bench, Failure, Figure, execute
+from bench.measure import Bench, Failure, Figure
 
 COMPONENTS, DIMENSIONS, ROWS = 5, 4, 1e6
 
@@ -32,15 +32,14 @@ def theirs(rows: Any, iterations: int) -> tuple[float, float]:
         return time.process_time() - start, model.lower_bound_ * len(rows)
 
 
-def ours(bench: Bench, accelerate: bool) -> tuple[float, Any]:
-    """CPU seconds of a whole run, and its result."""
-    job = bench.scratch / "mixture.yaml"
+def ours(bench: Bench, iterations: int) -> list[str]:
+    """Plain EM, cut short, which is status 1."""
+    job = bench.scratch / f"mixture{iterations}.yaml"
     job.write_text(json.dumps({"data": {"d": "mixture.csv"}, "fit": {
-        "family": "mixture", "of": "d", "components": COMPONENTS, "starts": 1, "errors": "none",
-        "accelerate": accelerate, "tolerance": 0.01}}))
-    run = execute([str(bench.build / "buffon"), "run", str(job), "--json", "--threads", "1",
-                   "-o", str(bench.scratch / "result.h5"), "--force"])
-    return run.cpu_seconds, json.loads(run.output)
+        "family": "mixture", "of": "d", "components": COMPONENTS, "starts": 1,
+        "accelerate": False, "iterations": iterations, "tolerance": 1e-12}}))
+    return ["sh", "-c", '"$@"; test $? = 1', "sh", str(bench.build / "buffon"), "run", str(job),
+            "--json", "--threads", "1", "-o", str(bench.scratch / "result.h5"), "--force"]
 
 
 def figures(bench: Bench) -> Iterator[Figure]:
@@ -53,13 +52,10 @@ def figures(bench: Bench) -> Iterator[Figure]:
     rows = sample(round(ROWS * bench.scale)).round(4)
     np.savetxt(bench.scratch / "mixture.csv", rows, fmt="%.4f", delimiter=",", header="a,b,c,d",
                comments="")
-    seconds, result = min((ours(bench, False) for _ in range(bench.repeats)), key=lambda r: r[0])
-    iterations = int(result["notes"][-1].split()[3])
+    few, many = bench.fastest(ours(bench, 2), ours(bench, 42))
     short, _ = theirs(rows, 1)
     long, reached = theirs(rows, 5)
-    if result["estimates"]["log_likelihood"]["value"] < reached:
-        raise Failure("scikit-learn found a higher likelihood")
-    # Their start-up is taken off; ours, with the reading of the file, is left in.
+    if json.loads(many.output)["estimates"]["log_likelihood"]["value"] < reached:
+        raise Failure("scikit-learn reached a higher likelihood in fewer iterations")
     yield Figure("EM iteration: scikit-learn's time over ours",
-                 (long - short) / 4 / (seconds / iterations), at_least=3)
-    yield Figure("EM to convergence: plain time over accelerated", seconds / ours(bench, True)[0])
+                 ((long - short) / 4) / ((many.cpu_seconds - few.cpu_seconds) / 40), at_least=3)

@@ -5,7 +5,7 @@
 // A climb waits once so many iterations at its pace would not make up its deficit,
 static const double HORIZON = 100;
 // and a whole contest is given up likewise.
-static const double LONG_HORIZON = 10000;
+static const double LONG_HORIZON = 2000;
 static const double SAME_VALUE = 0.01;
 enum { FEWEST_ITERATIONS = 8 };
 
@@ -50,11 +50,12 @@ static bool is_outclassed(const Race *race, const Ascent *leader) {
 
 static void choose_runners(Race *race) {
     const Ascent *leader = leader_of(race);
+    const double goal = fmax(leader->value, race->contest->to_beat);
     race->runner_count = 0;
     for (size_t k = 0; k < race->contest->starts; k++) {
         Ascent *ascent = ascent_of(race, k);
         const bool waits = ascent == leader ? is_outclassed(race, leader)
-                                            : cannot_reach(ascent, leader->value, HORIZON);
+                                            : cannot_reach(ascent, goal, HORIZON);
         if (!waits && !ascent->trouble && !has_converged(race, ascent) &&
             ascent->iterations < race->contest->iterations)
             race->runners[race->runner_count++] = ascent;

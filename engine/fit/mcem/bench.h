@@ -28,6 +28,10 @@ static inline double *row_of(double *rows, size_t row) {
 void bench_run(Bench *bench, Machine *machine, const double *point, const double *inputs,
                double *outputs);
 
+// Helps chains out of states that the data rule out, as a first draw may be, and renews `current`.
+// False if there were none.
+bool bench_rescue(Bench *bench, const double *point, uint64_t scan);
+
 // A Metropolis step for every number in every chain, where `current` holds the cliques at the
 // point. Step sizes adapt at this gain, which is 0 once the sweeps count.
 void bench_scan(Bench *bench, const double *point, uint64_t scan, double gain);

@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-enum { SCANS_PER_SWEEP = 2, FIRST_BURN_IN = 80 }; // the latter in scans
+enum { SCANS_PER_SWEEP = 2, FIRST_BURN_IN = 80, MOST_RESCUES = 200 }; // all in scans
 static const double FIRST_GAIN = 1.5, LATER_GAIN = 0.4;
 
 typedef struct {
@@ -177,10 +177,14 @@ static uint64_t burn_in(Bench *bench, const Round *round) {
     }
     memcpy(bench->proposals, bench->values, bench->model->size * GROUP_CHAINS * sizeof(double));
     bench_run(bench, bench->cliques, round->point, bench->values, bench->current);
-    const uint64_t scans = first ? FIRST_BURN_IN : round->sweeps * SCANS_PER_SWEEP / 2;
-    for (uint64_t scan = 0; scan < scans && carries_on(bench); scan++)
+    uint64_t scan = 0;
+    while (first && scan < MOST_RESCUES && carries_on(bench) &&
+           bench_rescue(bench, round->point, scan))
+        bench_scan(bench, round->point, scan++, 0);
+    const uint64_t end = scan + (first ? FIRST_BURN_IN : round->sweeps * SCANS_PER_SWEEP / 2);
+    for (; scan < end && carries_on(bench); scan++)
         bench_scan(bench, round->point, scan, first ? FIRST_GAIN : LATER_GAIN);
-    return scans;
+    return end;
 }
 
 static bool sample_group(void *context, const Task *task) {

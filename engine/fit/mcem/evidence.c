@@ -37,7 +37,7 @@ bool evidence_solve(const Evidence *evidence, double share, double ridge, double
                                             : entry - share * evidence->missing[j * p + i] +
                                                   (i == j ? ridge * fabs(entry) : 0);
         }
-        step[j] = evidence->held[j] ? 0 : evidence->gradient[j];
+        step[j] = evidence->held[j] ? 0 : step[j];
     }
     if (!cholesky_factor(evidence->work, p, 1e-9))
         return false;
@@ -154,6 +154,7 @@ void evidence_weigh(Evidence *evidence, const GroupFindings *groups, const FitRe
     for (size_t j = 0; j < evidence->p; j++)
         evidence->held[j] = evidence->gradient[j] > 0 ? point[j] == request->high.items[j]
                                                       : point[j] == request->low.items[j];
+    memcpy(evidence->newton, evidence->gradient, evidence->p * sizeof(double));
     evidence->peak = evidence_solve(evidence, 1, 0, evidence->newton);
     if (evidence->peak)
         find_errors(evidence, groups);

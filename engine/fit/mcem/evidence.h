@@ -29,8 +29,8 @@ Evidence evidence_create(Arena *arena, size_t p);
 void evidence_weigh(Evidence *evidence, const GroupFindings *groups, const FitRequest *request,
                     const double *point);
 
-// Solves (complete - share missing + ridge |diagonal|) step = gradient. False, with `step` spoilt,
-// unless that matrix is positive definite. Its factor is left in `work`.
+// Replaces a gradient with (complete - share missing + ridge |diagonal|)^-1 times it. False unless
+// that matrix is positive definite. Its factor is left in `work`.
 bool evidence_solve(const Evidence *evidence, double share, double ridge, double *step);
 
 // x'A x, for a p x p matrix.

@@ -1,10 +1,8 @@
 #include "engine/fit/mcem/m_step.h"
 
-#include "engine/base/matrix.h"
-
 #include <string.h>
 
-enum { MOST_HALVINGS = 40 };
+enum { MOST_HALVINGS = 40, MOST_STEPS = 8 };
 
 Surrogate surrogate_create(Arena *arena, LatentChains *chains, const Evidence *evidence) {
     const size_t p = evidence->p;
@@ -61,13 +59,28 @@ static double step_in(const Surrogate *surrogate, size_t j) {
     return isfinite(step) ? step : 0;
 }
 
-void surrogate_step(Surrogate *surrogate) {
+static bool take_newton_step(Surrogate *surrogate) {
     static const double RIDGES[] = {0, 0.01, 0.3, 2, 10};
-    bool solved = false;
-    for (size_t k = 0; !solved && k < COUNT_OF(RIDGES); k++)
-        solved = evidence_solve(surrogate->evidence, 0, RIDGES[k], surrogate->step);
-    if (!solved || !take_step(surrogate, surrogate->point, surrogate->value))
-        surrogate_step_in_turn(surrogate);
+    for (size_t k = 0; k < COUNT_OF(RIDGES); k++) {
+        memcpy(surrogate->step, surrogate->gradient, surrogate->evidence->p * sizeof(double));
+        if (evidence_solve(surrogate->evidence, 0, RIDGES[k], surrogate->step))
+            return take_step(surrogate, surrogate->point, surrogate->value);
+    }
+    return false;
+}
+
+// One step alone would shrink a spread whenever its mean moves, and so slow EM ever more.
+void surrogate_step(Surrogate *surrogate) {
+    const double first = surrogate->value;
+    for (int turn = 0; turn < MOST_STEPS; turn++) {
+        const double before = surrogate->value;
+        if (!take_newton_step(surrogate)) {
+            surrogate_step_in_turn(surrogate);
+            return;
+        }
+        if (surrogate->value - before <= 1e-4 * fmax(surrogate->value - first, 1))
+            return;
+    }
 }
 
 void surrogate_step_in_turn(Surrogate *surrogate) {
@@ -80,25 +93,24 @@ void surrogate_step_in_turn(Surrogate *surrogate) {
 }
 
 bool surrogate_leap(Surrogate *surrogate, double radius) {
-    // Away from a peak, or where it is blurred, only a share of the missing information is taken.
-    static const double SHARES[] = {1, 0.97, 0.9, 0.7};
+    static const double MOST_MISSING = 0.75;
     const Evidence *evidence = surrogate->evidence;
     const size_t p = evidence->p;
     double *step = surrogate->step;
-    size_t k = evidence->peak && evidence->error_share < 0.25 ? 0 : 1;
-    while (k < COUNT_OF(SHARES) && !evidence_solve(evidence, SHARES[k], 0, step))
-        k++;
-    if (k == COUNT_OF(SHARES))
+    for (size_t j = 0; j < p; j++)
+        step[j] = surrogate->point[j] - surrogate->origin[j];
+    const double plain = sqrt(evidence_form(evidence, evidence->complete, step));
+    const double missing = evidence_form(evidence, evidence->missing, step) / (plain * plain);
+    for (size_t j = 0; j < p; j++)
+        step[j] = evidence->peak && evidence->error_share < 0.25
+                      ? evidence->newton[j]
+                      : step[j] / (1 - fmin(missing, MOST_MISSING));
+    const double wanted = sqrt(evidence_form(evidence, evidence->complete, step));
+    const double length = fmin(wanted, fmax(radius, 2 * plain));
+    if (!(wanted > plain))
         return false;
-    const double length = sqrt(vector_dot(step, evidence->gradient, p));
-    for (size_t j = 0; j < p; j++) {
-        step[j] *= length > radius ? radius / length : 1;
-        surrogate->trial[j] = surrogate->point[j] - surrogate->origin[j];
-    }
-    if (!(evidence_form(evidence, evidence->complete, step) >
-          evidence_form(evidence, evidence->complete, surrogate->trial)))
-        return false;
+    for (size_t j = 0; j < p; j++)
+        step[j] *= length / wanted;
     // Q may fall, as its model foretells, but not by far more: there the density has a wall.
-    const double fall = evidence_form(evidence, evidence->complete, step);
-    return take_step(surrogate, surrogate->origin, surrogate->value - 2 * fall);
+    return take_step(surrogate, surrogate->origin, surrogate->value - length * length);
 }

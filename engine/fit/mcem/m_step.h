@@ -24,6 +24,7 @@ void surrogate_begin(Surrogate *surrogate, const double *origin);
 void surrogate_step(Surrogate *surrogate);
 void surrogate_step_in_turn(Surrogate *surrogate);
 
-// Goes instead by Newton's step on the likelihood itself, if that is longer when it is cut to so
-// many standard errors. Says whether it did.
+// Goes instead by Newton's step on the likelihood itself (Louis' acceleration), or away from a
+// clear peak by a multiple of the M step. It is cut to so many complete-data standard errors, or to
+// twice the M step. Says whether it did, which it does only if that is farther.
 bool surrogate_leap(Surrogate *surrogate, double radius);

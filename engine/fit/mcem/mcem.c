@@ -8,11 +8,12 @@
 #include <inttypes.h>
 #include <string.h>
 
-enum { FIRST_SWEEPS = 4, PATIENCE = 4 };
+enum { FIRST_SWEEPS = 4, PATIENCE = 12 };
 static const double DIFFERENCE_STEP = 0.05; // in complete-data standard errors
 static const double MOST_MEMORY = 0.3;
-static const double NEAR = 0.1;        // in standard errors: a Newton step ends the fit from here
-static const double WIDEST_RADIUS = 4; // of a leap, likewise
+static const double NEAR = 0.1; // in standard errors: a Newton step ends the fit from here
+// A leap moves each latent's law by at most this share of its spread, so the chains can follow.
+static const double WIDEST_LEAP = 0.3;
 
 typedef struct {
     const McemRequest *request;
@@ -24,8 +25,8 @@ typedef enum { FAULT_NONE, FAULT_ROUGH, FAULT_MIXING, FAULT_FLAT, FAULT_NOISE } 
 // The checkpoint. Its numbers are the vectors of a Fitting, and then the chains.
 typedef struct {
     uint64_t sweeps, draws;
-    uint64_t fault, rough, faulty_run; // the last counts iterations in a row that had a fault
-    double radius, promised;           // of the last leap: its slope along itself, or 0 for none
+    uint64_t fault, rough, vexation; // the last grows while a fault cannot be mended
+    double radius, promised;         // of the last leap: its slope along itself, or 0 for none
     double error_share;
     double numbers[];
 } Progression;
@@ -99,27 +100,28 @@ static bool has_settled(const Fitting *fitting) {
 static bool grow_sample(Fitting *fitting, Fault fault) {
     Progression *state = fitting->state;
     const uint64_t most = fitting->request->most_sweeps / 2 * 2;
-    const bool wanted = fault > FAULT_ROUGH && has_settled(fitting);
+    const bool settled = has_settled(fitting);
     const bool stuck = fault == FAULT_ROUGH || (fault && state->sweeps == most);
-    state->faulty_run = stuck ? state->faulty_run + 1 : 0;
-    if (wanted)
+    state->vexation = stuck ? state->vexation + (settled ? 3 : 1) : 0;
+    if (fault > FAULT_ROUGH && settled)
         state->sweeps = 2 * state->sweeps < most ? 2 * state->sweeps : most;
-    return state->faulty_run < (fault == FAULT_ROUGH ? 2 * PATIENCE : PATIENCE);
+    return state->vexation < PATIENCE;
 }
 
-// A leap that overshot makes the next shorter.
+// A leap that overshot is followed by a plain step, and then by a shorter leap.
 static void move_point(Fitting *fitting) {
     Progression *state = fitting->state;
     Surrogate *surrogate = &fitting->surrogate;
     const size_t p = fitting->evidence.p;
-    if (state->promised > 0) {
-        const bool overshot =
-            vector_dot(fitting->evidence.gradient, fitting->move, p) < -state->promised / 2;
-        state->radius =
-            overshot ? fmax(state->radius / 2, NEAR) : fmin(state->radius * 1.5, WIDEST_RADIUS);
-    }
+    const double widest = fmax(WIDEST_LEAP * sqrt((double)fitting->chains.model->size), 1);
+    const bool overshot =
+        state->promised > 0 &&
+        vector_dot(fitting->evidence.gradient, fitting->move, p) < -state->promised / 2;
+    if (state->promised > 0)
+        state->radius = overshot ? fmax(state->radius / 2, NEAR) : fmin(state->radius * 2, widest);
     (fitting->request->conditional ? surrogate_step_in_turn : surrogate_step)(surrogate);
-    const bool leapt = !fitting->request->plain && surrogate_leap(surrogate, state->radius);
+    const bool leapt =
+        !fitting->request->plain && !overshot && surrogate_leap(surrogate, state->radius);
     for (size_t j = 0; j < p; j++) {
         fitting->move[j] = surrogate->point[j] - fitting->point[j];
         fitting->point[j] = surrogate->point[j];

@@ -89,3 +89,42 @@ void bench_scan(Bench *bench, const double *point, uint64_t scan, double gain) {
         }
     }
 }
+
+static bool is_possible(const Bench *bench, size_t number, size_t chain) {
+    const Indices *cliques = &bench->model->cliques_of[number];
+    for (size_t k = 0; k < cliques->count; k++)
+        if (row_of(bench->current, cliques->items[k])[chain] < IMPOSSIBLE / 2)
+            return false;
+    return true;
+}
+
+// A lost chain copies the number from one that is not. If all are lost, they try steps of all sizes.
+static bool rescue_number(const Bench *bench, size_t number, uint64_t scan) {
+    size_t donors[GROUP_CHAINS];
+    size_t count = 0;
+    for (size_t chain = 0; chain < GROUP_CHAINS; chain++)
+        if (is_possible(bench, number, chain))
+            donors[count++] = chain;
+    double *values = row_of(bench->values, number);
+    for (size_t chain = 0; count && chain < GROUP_CHAINS; chain++)
+        if (!is_possible(bench, number, chain))
+            values[chain] = values[donors[(chain + scan) % count]];
+    if (!count)
+        bench->scales[number] = (double)(UINT64_C(1) << (scan % 23));
+    return count < GROUP_CHAINS;
+}
+
+bool bench_rescue(Bench *bench, const double *point, uint64_t scan) {
+    const LatentModel *model = bench->model;
+    bool lost = false;
+    for (size_t i = 0; i < model->size; i++)
+        lost = rescue_number(bench, i, scan) || lost;
+    if (!lost)
+        return false;
+    memcpy(bench->proposals, bench->values, model->size * GROUP_CHAINS * sizeof(double));
+    bench_run(bench, bench->cliques, point, bench->values, bench->current);
+    // So a step from one impossible state to another is refused, and no chain drifts away.
+    for (size_t i = 0; i < model->clique_count * GROUP_CHAINS; i++)
+        bench->current[i] = fmax(bench->current[i], 0.9 * IMPOSSIBLE);
+    return true;
+}

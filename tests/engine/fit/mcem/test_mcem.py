@@ -4,7 +4,7 @@ import math
 import numpy as np
 
 from tests.engine.fit.families.common import (FamilyTest, field, lgamma, log_normal,
-                                              newton_and_errors)
+                                              newton_and_errors, normal_cdf)
 from tests.support import mpirun
 
 POSITIVE = [0, "inf"]
@@ -36,7 +36,7 @@ class MonteCarloEM(FamilyTest):
         np.testing.assert_allclose(errors, wanted, rtol=0.1)
 
     def noisy(self, size=40):
-        y = np.random.default_rng(1).normal(1, 2, size)
+        y = np.random.default_rng(1).normal(1, 3, size)
         self.table(y=y)
         return y
 
@@ -118,6 +118,17 @@ class MonteCarloEM(FamilyTest):
                "model": "u[1:40] ~ uniform(0, top)\nobserve d.y ~ normal(u, 1)"}
         self.check(job, {"top": POSITIVE},
                    lambda v: np.log(np.exp(log_normal(y[:, None], v[0] * grid, 1)).mean(1)).sum())
+
+    def test_latents_that_the_data_constrain(self):
+        y = np.random.default_rng(7).poisson(10, 20)
+        self.table(y=y)
+        job = {"params": {"m": 5}, "model": """
+            for i in 1:20 { N ~ poisson(m); observe d.y[i] ~ binomial(N, 0.5) }"""}
+        self.check(job, {"m": POSITIVE}, lambda v: (y * np.log(v[0]) - v[0] / 2).sum())
+        job = {"params": {"m": 9}, "model": """
+            for i in 1:20 { z ~ normal(m, 1); observe (d.y[i] > 9) ~ bernoulli(z > 9) }"""}
+        self.check(job, {"m": "free"},
+                   lambda v: np.log(normal_cdf(np.where(y > 9, 1, -1) * (v[0] - 9))).sum())
 
     def test_a_bound_holds(self):
         y = self.noisy()
