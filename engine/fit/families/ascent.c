@@ -77,9 +77,9 @@ static void measure_distance(Ascent *ascent, FamilyAt at, double *units) {
         squares += squared_change(next[i] - at.point[i], next[i], units[i]);
     const double step = sqrt(squares);
     ascent->slowness *= FADING;
-    if (step < ascent->step && !ascent->leap)
+    if (step < ascent->step && ascent->leap == 0)
         ascent->slowness = fmax(ascent->slowness, ascent->step / (ascent->step - step));
-    const bool rate_is_known = ascent->leap || step < ascent->step || step == 0;
+    const bool rate_is_known = ascent->leap > 0 || step < ascent->step || step == 0;
     ascent->step = step;
     ascent->distance = rate_is_known && !family_grows(at.family, at.point, next)
                            ? step * fmax(ascent->slowness, 1)

@@ -54,8 +54,8 @@ static void choose_runners(Race *race) {
     race->runner_count = 0;
     for (size_t k = 0; k < race->contest->starts; k++) {
         Ascent *ascent = ascent_of(race, k);
-        const bool waits = ascent == leader ? is_outclassed(race, leader)
-                                            : cannot_reach(ascent, goal, HORIZON);
+        const bool waits =
+            ascent == leader ? is_outclassed(race, leader) : cannot_reach(ascent, goal, HORIZON);
         if (!waits && !ascent->trouble && !has_converged(race, ascent) &&
             ascent->iterations < race->contest->iterations)
             race->runners[race->runner_count++] = ascent;

@@ -215,7 +215,7 @@ const FamilyRequest *family_request_read(Arena *arena, const Job *job) {
     read_keys(fit, KEYS[request->kind]);
     if (!request->common.iterations)
         request->common.iterations = 10000;
-    if (!request->common.tolerance)
+    if (request->common.tolerance == 0)
         request->common.tolerance = 1e-6;
     return request;
 }

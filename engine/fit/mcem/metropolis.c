@@ -98,7 +98,8 @@ static bool is_possible(const Bench *bench, size_t number, size_t chain) {
     return true;
 }
 
-// A lost chain copies the number from one that is not. If all are lost, they try steps of all sizes.
+// A lost chain copies the number from one that is not. If all are lost, they try steps of all
+// sizes.
 static bool rescue_number(const Bench *bench, size_t number, uint64_t scan) {
     size_t donors[GROUP_CHAINS];
     size_t count = 0;

@@ -78,7 +78,8 @@ class HiddenMarkov(FamilyTest):
             return prior * np.exp(log_normal(x[:, None], v[3:5][paths], v[5:][paths]).sum(axis=2))
         names, picks = ("initial", "transition", "means", "sds"), [0, 3, 4, 6, 7, 8, 9]
         estimates = self.fit(**MARKOV, sequences="d.id").estimates
-        self.assert_is_maximum(estimates, lambda v: np.log(joint(v).sum(axis=1)).sum(), names, picks)
+        self.assert_is_maximum(estimates, lambda v: np.log(joint(v).sum(axis=1)).sum(), names,
+                               picks)
         chances = joint(field(estimates, names)[picks])
         np.testing.assert_allclose(self.record("membership")[:, 1].reshape(300, 4),
                                    chances @ paths / chances.sum(axis=1)[:, None], atol=1e-10)

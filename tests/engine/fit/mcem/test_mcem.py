@@ -64,7 +64,7 @@ class MonteCarloEM(FamilyTest):
         best = [y.mean(), math.sqrt(y.var() - 1)]
         scores = []
         for seed in range(30):
-            estimates = self.mcem(NOISY, NOISY_OVER, "--seed", str(seed), "--threads", "1").estimates
+            estimates = self.mcem(NOISY, NOISY_OVER, "--seed", str(seed)).estimates
             scores.append((field(estimates, NOISY_OVER) - best)
                           / field(estimates, NOISY_OVER, "mc_error"))
         self.assertAlmostEqual(np.sqrt(np.mean(np.square(scores))), 1, delta=0.3)
