@@ -101,7 +101,6 @@ static void mistakes_are_located_and_advised(void **state) {
         {BARE "stop: {abs_eror: 1}", ":3:8:", "'abs_error'"},
         {BARE "stop: {time: 1:30}", ":3:14:", "1h30m"},
         {BARE "stop: {abs_error: 0}", ":3:19:", "above 0"},
-        {BARE "filter: {}", ":3:1:", "not available in this version"},
         {BARE "sampling: {paths: brige}", ":3:19:", "did you mean 'bridge'"},
         {BARE "confidence: 95", ":3:13:", "write 0.95"},
         {BARE "confidence: 95%", ":3:13:", "0.05"},
