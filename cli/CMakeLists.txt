@@ -1,4 +1,4 @@
-file(GLOB sources CONFIGURE_DEPENDS *.c commands/*.c)
+file(GLOB sources CONFIGURE_DEPENDS *.c commands/*.c report/*.c)
 list(FILTER sources EXCLUDE REGEX "/main\\.c$")
 add_library(buffon_cli STATIC ${sources})
 target_link_libraries(buffon_cli PUBLIC buffon_cluster)

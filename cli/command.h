@@ -7,6 +7,7 @@
 // ROW(ID, long name, short name, name of its value, help)
 #define OPTIONS(ROW)                                                                               \
     ROW(OUTPUT, "--output", "-o", "FILE.h5", "the result file (default: the job's stem plus .h5)") \
+    ROW(PAGE, "--output", "-o", "FILE.html", "the page (default: the stem of FILE.h5 plus .html)") \
     ROW(JSON, "--json", NULL, NULL, "print JSON instead of a table")                               \
     ROW(CSV, "--csv", NULL, NULL, "print CSV instead of a table")                                  \
     ROW(SET, "--set", NULL, "NAME=VALUE", "change one of the params; may be repeated")             \
@@ -60,7 +61,7 @@ struct Command {
 };
 
 extern const Command RUN_COMMAND, CHECK_COMMAND, REPLAY_COMMAND, SHOW_COMMAND, LIST_COMMAND,
-    MERGE_COMMAND;
+    MERGE_COMMAND, REPORT_COMMAND;
 
 // Fills a call that starts as all zeros. `commands` ends with NULL.
 bool call_parse(Call *call, const Command *const *commands, int count, char **words, Error *error);

@@ -7,9 +7,9 @@
 
 #include <signal.h>
 
-static const Command *const COMMANDS[] = {&RUN_COMMAND,  &CHECK_COMMAND, &REPLAY_COMMAND,
-                                          &SHOW_COMMAND, &MERGE_COMMAND, &LIST_COMMAND,
-                                          NULL};
+static const Command *const COMMANDS[] = {
+    &RUN_COMMAND,   &CHECK_COMMAND,  &REPLAY_COMMAND, &SHOW_COMMAND,
+    &MERGE_COMMAND, &REPORT_COMMAND, &LIST_COMMAND,   NULL};
 
 static void print_version(void) {
     printf("buffon %s (result format %d, random stream %d)\n", engine_version(), FORMAT_VERSION,

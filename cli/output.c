@@ -47,6 +47,10 @@ size_t text_width(const char *text) {
     return width;
 }
 
+const char *plural(uint64_t count) {
+    return count == 1 ? "" : "s";
+}
+
 char *format_count(uint64_t count, char out[COUNT_SIZE]) {
     char digits[COUNT_SIZE];
     const int length = snprintf(digits, sizeof digits, "%" PRIu64, count);

@@ -14,6 +14,7 @@ void print_line(FILE *stream, const char *prefix, const char *text);
 void print_warnings(const char *const *warnings, size_t count);
 
 size_t text_width(const char *text);
+const char *plural(uint64_t count); // "s" or ""
 
 // Each returns `out`.
 char *format_count(uint64_t count, char out[COUNT_SIZE]); // as in 1,000,000

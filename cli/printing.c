@@ -39,16 +39,25 @@ static void format_subscript(const Shape *shape, size_t element, char out[SUBSCR
     }
 }
 
+static void fill_row(Row *row, const Estimate *estimate, size_t element) {
+    row->name = estimate->name;
+    format_subscript(&estimate->shape, element, row->subscript);
+    for (Field field = 0; field < FIELD_COUNT; field++)
+        row->fields[field] =
+            estimate->fields[field] ? estimate->fields[field][element] : (double)NAN;
+}
+
+Row row_at(const Estimate *estimate, size_t element) {
+    Row row = {0};
+    fill_row(&row, estimate, element);
+    return row;
+}
+
 bool next_row(const Result *result, Row *row) {
     for (; row->next_estimate < result->estimates.count; row->next_estimate++) {
         const Estimate *estimate = &result->estimates.items[row->next_estimate];
         if (row->next_element < shape_count(&estimate->shape)) {
-            const size_t element = row->next_element++;
-            row->name = estimate->name;
-            format_subscript(&estimate->shape, element, row->subscript);
-            for (Field field = 0; field < FIELD_COUNT; field++)
-                row->fields[field] =
-                    estimate->fields[field] ? estimate->fields[field][element] : (double)NAN;
+            fill_row(row, estimate, row->next_element++);
             return true;
         }
         row->next_element = 0;

@@ -23,6 +23,8 @@ typedef struct {
     size_t next_estimate, next_element;
 } Row;
 
+Row row_at(const Estimate *estimate, size_t element);
+
 // Moves on a row that starts as all zeros. False after the last.
 bool next_row(const Result *result, Row *row);
 bool field_is_used(const Result *result, Field field);

@@ -20,7 +20,7 @@ void saving_choose(Destination *destination, const Call *call, const char *job_p
     destination->replace = call->options[OPTION_FORCE] != NULL;
 }
 
-static void tell_where_saved(const Destination *destination) {
+void saving_tell(const Destination *destination) {
     (void)fputs("Saved ", stderr);
     print_text(stderr, destination->path);
     print_line(stderr, *destination->kept_as ? "; the earlier one is now " : "",
@@ -31,6 +31,6 @@ bool saving_deliver(Claim *claim, const Call *call, const Result *result, Error 
     const bool saved = claim_write(claim, result, error);
     const bool printed = print_result(call, result, saved ? error : &(Error){0});
     if (saved && claim->destination.path && !call->options[OPTION_QUIET])
-        tell_where_saved(&claim->destination);
+        saving_tell(&claim->destination);
     return saved && printed;
 }

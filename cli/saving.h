@@ -8,5 +8,7 @@
 void saving_choose(Destination *destination, const Call *call, const char *job_path, Part part,
                    char default_path[PATH_SIZE]);
 
+void saving_tell(const Destination *destination);
+
 // Saves and prints. Each goes ahead if the other fails, so that the work is not lost.
 bool saving_deliver(Claim *claim, const Call *call, const Result *result, Error *error);
