@@ -210,7 +210,7 @@ static void draw_array(Page *page, const Estimate *estimate, Topic topic) {
                    .reference = {(paired || topic == TOPIC_DENSITY) && !slicing.logarithmic, 0},
                    .curve_count = at_most(curves, MOST_CURVES)};
     for (size_t k = 0; k < chart.curve_count; k++)
-        chart.curves[k] = slice(&slicing, k ? k * (curves - 1) / (chart.curve_count - 1) : 0);
+        chart.curves[k] = slice(&slicing, spread_pick(k, chart.curve_count, curves));
     chart.subtitle = subtitle_of(&slicing, &chart);
     if (chart.curve_count < curves)
         chart.caption = join_sentences(page, chart.caption,

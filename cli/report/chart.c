@@ -7,7 +7,13 @@
 // In pixels.
 enum { WIDTH = 460, HEIGHT = 220, MARGIN = 8, FOOT = 38, LETTER = 7, BAR_PITCH = 22 };
 
-enum { MOST_DOTS = 40, STRETCHES = 200, LONGEST_LABEL = 24, LONGEST_KEY = 60 };
+enum {
+    MOST_DOTS = 40,
+    STRETCHES = 200,
+    LONGEST_LABEL = 22,
+    LONGEST_READING = 30,
+    LONGEST_KEY = 60
+};
 
 const char *join_sentences(Page *page, const char *first, const char *second) {
     return first && second ? arena_format(page->arena, "%s %s", first, second)
@@ -166,7 +172,7 @@ static void put_legend(Page *page, const Chart *chart) {
     for (size_t k = 0; k < chart->curve_count; k++) {
         put(page, "<li><svg viewBox='0 0 24 8' class='c%zu'><path class='%s' d='M1,4H23'/></svg>",
             k, chart->look == LOOK_TRACE ? "whisker" : "line");
-        put_text(page, shortened(page, chart->curves[k].label, LONGEST_KEY));
+        put_text(page, abridged(page, chart->curves[k].label, LONGEST_KEY));
         put(page, "</li>");
     }
     put(page, "</ul>");
@@ -262,12 +268,12 @@ static bool lay_out_bars(Axis *axis, const BarChart *chart) {
         axis_include(axis, chart->reference.at);
     axis_settle(axis, 4);
     axis->start = (double)at_most(labels, LONGEST_LABEL) * LETTER + MARGIN;
-    axis->end = WIDTH - (double)at_most(readings, LONGEST_LABEL) * LETTER - MARGIN;
+    axis->end = WIDTH - (double)at_most(readings, LONGEST_READING) * LETTER - MARGIN;
     return any;
 }
 
 static void put_bar(Page *page, const Axis *axis, const Bar *bar, double y) {
-    put_label(page, "name", 0, y, shortened(page, bar->label, LONGEST_LABEL));
+    put_label(page, "name", 0, y, abridged(page, bar->label, LONGEST_LABEL));
     put_label(page, "reading", WIDTH, y, bar->reading);
     put_line(page, "grid", axis->start, y, axis->end, y);
     if (is_drawable(bar->low) && is_drawable(bar->high))

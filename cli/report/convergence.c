@@ -29,11 +29,14 @@ static void draw_history(Page *page, const Estimate *estimate, size_t first_colu
     }
     if (with_error < 2) // it is exact, underflows, or was found only at the end
         return;
-    const bool chosen = shape_count(&estimate->shape) > 1;
+    const char *scenario = scenario_of(page, estimate, element);
+    const char *choice =
+        arena_format(page->arena, "The element with the largest error%s%s.",
+                     scenario ? ", at " : "", scenario ? abridged(page, scenario, 60) : "");
     draw_chart(page, &(Chart){.title = element_name(page, estimate, element),
                               .subtitle = arena_format(page->arena, "± %.3g standard errors", z),
                               .x_label = "replications",
-                              .caption = chosen ? "The element with the largest error." : NULL,
+                              .caption = shape_count(&estimate->shape) > 1 ? choice : NULL,
                               .x_kind = AXIS_LOGARITHMIC,
                               .curves = {{NULL, spots, result->history.count}},
                               .curve_count = 1});

@@ -96,6 +96,15 @@ const char *shortened(Page *page, const char *text, size_t most) {
     return arena_format(page->arena, "%.*s…", (int)size, text);
 }
 
+const char *abridged(Page *page, const char *text, size_t most) {
+    if (text_width(text) <= most)
+        return text;
+    const char *end = text + strlen(text);
+    for (size_t kept = 0; kept < most / 2;)
+        kept += !utf8_continues(*--end);
+    return arena_format(page->arena, "%s%s", shortened(page, text, most - most / 2), end);
+}
+
 const char *spell_count(Page *page, uint64_t count) {
     return format_count(count, NEW(page->arena, char, COUNT_SIZE));
 }
@@ -111,6 +120,12 @@ bool starts_with(const char *text, const char *start) {
 bool is_swept(const Page *page, const Estimate *estimate) {
     return page->scenarios.count && estimate->shape.rank &&
            estimate->shape.sizes[0] == page->scenarios.count;
+}
+
+const char *scenario_of(const Page *page, const Estimate *estimate, size_t element) {
+    if (!is_swept(page, estimate))
+        return NULL;
+    return page->scenarios.items[element * page->scenarios.count / shape_count(&estimate->shape)];
 }
 
 const char *element_name(Page *page, const Estimate *estimate, size_t element) {

@@ -13,6 +13,7 @@ typedef struct {
     FILE *stream;
     const Result *result;
     LIST(const char *) scenarios; // of a sweep, as in "vol = 0.2, strike = 90"
+    LIST(const char *) notes;     // the result's other notes
 
     const char *heading; // of the section, until its first figure writes it
     size_t figures, figures_left_out;
@@ -35,6 +36,9 @@ void figure_end(Page *page, const char *caption);
 
 // At most so many characters of the text, the last of them an ellipsis if it was longer.
 const char *shortened(Page *page, const char *text, size_t most);
+// Likewise, but it keeps the end, where names tend to differ.
+const char *abridged(Page *page, const char *text, size_t most);
+
 const char *spell_count(Page *page, uint64_t count);
 const char *spell_confidence(Page *page); // as in 95%
 
@@ -42,8 +46,14 @@ bool starts_with(const char *text, const char *start);
 
 // Whether its first index tells the scenario.
 bool is_swept(const Page *page, const Estimate *estimate);
+const char *scenario_of(const Page *page, const Estimate *estimate, size_t element); // or NULL
 const char *element_name(Page *page, const Estimate *estimate, size_t element);
 
 static inline size_t at_most(size_t count, size_t most) {
     return count < most ? count : most;
+}
+
+// The kth of so many picks among `count` things, spread evenly from the first to the last.
+static inline size_t spread_pick(size_t k, size_t picks, size_t count) {
+    return picks > 1 ? k * (count - 1) / (picks - 1) : 0;
 }

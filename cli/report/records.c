@@ -37,24 +37,39 @@ typedef struct {
     size_t chains, length, stride;
 } Draws;
 
-static void draw_traces(Page *page, const Draws *draws) {
-    Chart chart = {draws->name, .x_label = "saved draw", .x_kind = AXIS_WHOLE, .look = LOOK_TRACE,
-                   .curve_count = at_most(draws->chains, TRACED_CHAINS)};
-    chart.subtitle = arena_format(page->arena, "%zu of %s chains", chart.curve_count,
-                                  spell_count(page, draws->chains));
-    for (size_t k = 0; k < chart.curve_count; k++) {
-        chart.curves[k] =
-            curve_through(page, NULL, draws->first + k * draws->length * draws->stride,
-                          draws->stride, draws->length);
-        chart.curves[k].label = arena_format(page->arena, "chain %zu", k + 1);
-    }
-    draw_chart(page, &chart);
-}
-
 static int compare_numbers(const void *a, const void *b) {
     const double x = *(const double *)a;
     const double y = *(const double *)b;
     return (x > y) - (x < y);
+}
+
+typedef struct {
+    double sum; // first, for compare_numbers
+    size_t number;
+} RankedChain;
+
+// The chains that differ most, since the first few may agree where others do not.
+static void draw_traces(Page *page, const Draws *draws) {
+    const size_t size = draws->length * draws->stride;
+    RankedChain *ranked = NEW(page->arena, RankedChain, draws->chains);
+    for (size_t k = 0; k < draws->chains; k++) {
+        ranked[k].number = k;
+        for (size_t i = 0; i < size; i += draws->stride)
+            ranked[k].sum += draws->first[k * size + i];
+    }
+    qsort(ranked, draws->chains, sizeof *ranked, compare_numbers);
+    Chart chart = {draws->name, .x_label = "saved draw", .x_kind = AXIS_WHOLE, .look = LOOK_TRACE,
+                   .curve_count = at_most(draws->chains, TRACED_CHAINS)};
+    if (draws->chains > TRACED_CHAINS)
+        chart.subtitle = arena_format(page->arena, "lowest, middle and highest of %s chains",
+                                      spell_count(page, draws->chains));
+    for (size_t k = 0; k < chart.curve_count; k++) {
+        const size_t chain = ranked[spread_pick(k, chart.curve_count, draws->chains)].number;
+        chart.curves[k] =
+            curve_through(page, NULL, draws->first + chain * size, draws->stride, draws->length);
+        chart.curves[k].label = arena_format(page->arena, "chain %zu", chain + 1);
+    }
+    draw_chart(page, &chart);
 }
 
 typedef struct {
@@ -106,7 +121,7 @@ static void draw_histogram(Page *page, const Draws *draws) {
         outline[i] = (Spot){bins.start + (double)(bin + i % 2) * bins.width, share, 0, share};
     }
     const char *caption =
-        arena_format(page->arena, "Beyond the bins: %s.", spell_count(page, outside));
+        arena_format(page->arena, "Not shown: the %s outermost.", spell_count(page, outside));
     draw_chart(page, &(Chart){draws->name,
                               arena_format(page->arena, "shares of all %s saved draws",
                                            spell_count(page, total)),

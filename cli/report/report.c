@@ -38,13 +38,15 @@ static Standing standing_of(const Result *result) {
                       SO_FAR};
 }
 
-// The file tells a sweep's scenarios in its notes alone.
-static void find_scenarios(Page *page) {
+// The file tells a sweep's scenarios among its notes, and nowhere else.
+static void sort_notes(Page *page) {
     for (size_t i = 0; i < page->result->notes.count; i++) {
         const char *note = page->result->notes.items[i];
         const char *start = arena_format(page->arena, "Scenario %zu: ", page->scenarios.count + 1);
         if (starts_with(note, start))
             PUSH(page->arena, page->scenarios, note + strlen(start));
+        else
+            PUSH(page->arena, page->notes, note);
     }
 }
 
@@ -76,12 +78,12 @@ static void put_summary(Page *page) {
 
 static void put_notes(Page *page) {
     enum { IN_VIEW = 20, MOST_NOTES = 500 };
-    const size_t count = page->result->notes.count;
+    const size_t count = page->notes.count;
     put(page, "<ul class='notes'>");
     for (size_t i = 0; i < at_most(count, MOST_NOTES); i++) {
         if (i == IN_VIEW)
             put(page, "</ul><details><summary>More notes</summary><ul class='notes'>");
-        put_element(page, "li", page->result->notes.items[i]);
+        put_element(page, "li", page->notes.items[i]);
     }
     if (count > MOST_NOTES)
         put(page, "<li>%s more: see buffon show</li>", spell_count(page, count - MOST_NOTES));
@@ -137,7 +139,7 @@ static void put_page(void *context) {
     const Result *result = page->result;
     const Standing standing = standing_of(result);
     const char *name = path_name(result->origin.job.name);
-    find_scenarios(page);
+    sort_notes(page);
     put_head(page, name, !standing.headline);
     put_element(page, "h1", name);
     put_summary(page);

@@ -50,10 +50,9 @@ static void put_rows(Sheet *sheet, const Estimate *estimate, size_t first, size_
         format_cells(&row, cells);
         put(page, "<tr><th>");
         put_text(page, element_name(page, estimate, i));
-        if (is_swept(page, estimate)) {
-            const size_t scenario = i * page->scenarios.count / shape_count(&estimate->shape);
-            put_element(page, "small", shortened(page, page->scenarios.items[scenario], 40));
-        }
+        const char *scenario = scenario_of(page, estimate, i);
+        if (scenario)
+            put_element(page, "small", abridged(page, scenario, 60));
         put(page, "</th>");
         put_cells(sheet, "td", cells);
         put(page, "</tr>\n");
