@@ -89,10 +89,27 @@ static void report_agreement(const Searching *searching, const Trail *leader) {
                                                         : ", or try `annealing`");
 }
 
-static const char *failure(const Searching *searching, const Course *course, const Trail *leader) {
+static void run_strictly(void *context) {
+    Searching *searching = context;
+    workshop_explain(&searching->workshop, searching->values, searching->plan->problem.job->seed, 1,
+                     STATUS_FAILED);
+}
+
+// A slip in the model rules out every point too, so the first check to fail is named.
+static const char *explain_no_point(Searching *searching) {
+    static const char WHY[] = "the objective was not finite at any point that it tried; give a "
+                              "start in 'params' where it is";
+    Arena *arena = searching->workshop.arena;
+    Error error = {0};
+    if (arena_guard(arena, &error, run_strictly, searching))
+        return WHY;
+    return arena_format(arena, "%s. At the point shown: %.*s", WHY,
+                        (int)strcspn(error.message, "\n"), error.message);
+}
+
+static const char *failure(Searching *searching, const Course *course, const Trail *leader) {
     if (leader->best_score == INFINITY)
-        return "the objective was not finite at any point that it tried; give a start in 'params' "
-               "where it is";
+        return explain_no_point(searching);
     if (leader->best_score == -INFINITY)
         return "the objective is infinite at this point; rule it out with `require`";
     return course->verdict == VERDICT_CONVERGED ? NULL

@@ -150,6 +150,7 @@ class Honesty(BatchTest):
     def test_an_unfinished_search_is_not_final(self) -> None:
         for model, fit, cause in [("f = sum(x)", "iterations: 2", "all of its 2 iterations"),
                                   ("f = log(-1 - sum(x))", "", "not finite at any point"),
+                                  ("f = x[21 + sum(x)]", "", "index is out of range"),
                                   ("f = log(sum(x))", "", "infinite at this point")]:
             outcome = search("", model, f"over: {{x: {{binary: 20}}}}, minimize: f, {fit}")
             self.assertEqual(outcome.status, 1)
