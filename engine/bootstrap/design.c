@@ -15,6 +15,34 @@ typedef struct {
     SampleSeries residuals;
 } Traced;
 
+static Value value_of(Traced traced, const Snippet *text) {
+    Tracer *tracer = traced.tracer;
+    const Value value =
+        trace_expression(tracer, parse_expression(tracer->arena, text), traced.variables);
+    if (value.kind == VALUE_FUNCTION)
+        refuse_unset(tracer, traced.variables, text->text, snippet_place(text, 0));
+    return value;
+}
+
+// Each entry of `derive` is one more statement of the model.
+static Frame *add_derived(Tracer *tracer, const Job *job, Frame *variables) {
+    for (size_t i = 0; i < job->derive.count; i++) {
+        const NamedExpression *entry = &job->derive.items[i];
+        const Value value = value_of((Traced){tracer, variables, {0}}, &entry->expression);
+        Names name = {0};
+        names_add(tracer->arena, &name, entry->name.text);
+        variables = frame_of_names(tracer, &name, variables);
+        variables->variables[0] = share(value);
+    }
+    return variables;
+}
+
+// The entries of `estimate`, and then of `derive`.
+static const Snippet *statistic_text(const Job *job, size_t group) {
+    return group < job->estimate.count ? &job->estimate.items[group]
+                                       : &job->derive.items[group - job->estimate.count].name;
+}
+
 static Traced trace(Arena *arena, const BootstrapDesign *design, const Population *population,
                     Shortened cut, bool recording) {
     const Samples *samples = design->samples;
@@ -25,16 +53,7 @@ static Traced trace(Arena *arena, const BootstrapDesign *design, const Populatio
     tracer->recording = recording;
     SampleSeries residuals = {0};
     Frame *params = resampled_params(tracer, samples, population, rows, &residuals);
-    return (Traced){tracer, run_model(tracer, params), residuals};
-}
-
-static Value value_of(Traced traced, const Snippet *text) {
-    Tracer *tracer = traced.tracer;
-    const Value value =
-        trace_expression(tracer, parse_expression(tracer->arena, text), traced.variables);
-    if (value.kind == VALUE_FUNCTION)
-        refuse_unset(tracer, traced.variables, text->text, snippet_place(text, 0));
-    return value;
+    return (Traced){tracer, add_derived(tracer, design->job, run_model(tracer, params)), residuals};
 }
 
 static void add_outputs(Traced traced, const Snippet *text, const StatisticGroup *group) {
@@ -58,7 +77,7 @@ static const Snippet *stderr_of(Arena *arena, const Assignments *stderrs, const 
 static const Program *compile(const BootstrapDesign *design, Traced traced) {
     const Assignments *stderrs = &design->request->stderrs;
     for (size_t g = 0; g < design->groups.count; g++)
-        add_outputs(traced, &design->job->estimate.items[g], &design->groups.items[g]);
+        add_outputs(traced, statistic_text(design->job, g), &design->groups.items[g]);
     for (size_t g = 0; stderrs->count && g < design->groups.count; g++) {
         const StatisticGroup *group = &design->groups.items[g];
         add_outputs(traced, stderr_of(traced.tracer->arena, stderrs, group->name), group);
@@ -81,7 +100,7 @@ const Program *design_recorded(Arena *arena, const BootstrapDesign *design,
     for (size_t g = 0; g < design->groups.count; g++)
         record_value(traced.tracer,
                      (Record){NOWHERE, design->groups.items[g].name, 0, RECORD_FINAL},
-                     value_of(traced, &design->job->estimate.items[g]), (Term[2]){0});
+                     value_of(traced, statistic_text(design->job, g)), (Term[2]){0});
     return program_compile(traced.tracer->graph, ORDER_AS_WRITTEN);
 }
 
@@ -95,10 +114,13 @@ static StatisticGroup *group_named(Arena *arena, BootstrapDesign *design, const 
 static void list_statistics(Arena *arena, BootstrapDesign *design, Traced traced) {
     const BootstrapRequest *request = design->request;
     const bool tests_all = request->test.place.source && !request->test.of.count;
-    for (size_t g = 0; g < design->job->estimate.count; g++) {
-        const Snippet *text = &design->job->estimate.items[g];
+    for (size_t g = 0; g < design->job->estimate.count + design->job->derive.count; g++) {
+        const Snippet *text = statistic_text(design->job, g);
         const Place place = snippet_place(text, 0);
         const Shape shape = shape_of(traced.tracer, value_of(traced, text), place);
+        for (size_t k = 0; k < g && g >= design->job->estimate.count; k++)
+            if (strcmp(design->groups.items[k].name, text->text) == 0)
+                refuse(arena, place, "another estimate is already named '%s'", text->text);
         if (!shape_count(&shape))
             refuse(arena, place, "'%s' is an empty array", text->text);
         if (design->labels.count + shape_count(&shape) > MAX_STATISTICS)

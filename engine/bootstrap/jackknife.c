@@ -30,6 +30,10 @@ static void blame_omission(const void *context, uint64_t replication, Error *err
     else
         error_add(error, "This happens in the jackknife, when %zu rows of %s are left out.",
                   omissions->gap, table);
+    error_add(error,
+              "Take the number of rows from len(%s.column), or ask for what needs no "
+              "jackknife, such as `intervals: [percentile]`.",
+              table);
 }
 
 Jackknife jackknife_run(const Workforce *workforce, const BootstrapDesign *design, size_t sample,

@@ -1,6 +1,7 @@
 #include "engine/bootstrap/population.h"
 
 #include "engine/base/hash.h"
+#include "engine/base/utf8.h"
 #include "engine/methods/scenario.h"
 #include "engine/trace/rows.h"
 #include "engine/trace/steps.h"
@@ -25,6 +26,10 @@ typedef struct {
     const Table *values, *in_place;
 } Recipe;
 
+static bool is_within_name(const char *at) {
+    return utf8_continues(*at) || utf8_letter_size(at) || isdigit((unsigned char)*at);
+}
+
 // Whether the text calls columns(), or has `.name` in any spelling that would find the column.
 static bool mentions(const Source *source, const char *column) {
     for (const char *at = source->text; (at = strstr(at, "columns"));) {
@@ -36,7 +41,7 @@ static bool mentions(const Source *source, const char *column) {
         at += 1 + strspn(at + 1, " \t\n");
         char word[LONGEST_WORD + 1];
         size_t length = 0;
-        for (; length < LONGEST_WORD && (isalnum((unsigned char)*at) || *at == '_'); at++)
+        for (; length < LONGEST_WORD && is_within_name(at); at++)
             word[length++] = *at;
         word[length] = '\0';
         if (length == LONGEST_WORD || (length && data_names_are_alike(word, column)))

@@ -45,6 +45,13 @@ static bool jackknife_disagrees(const Evidence *e) {
     return ratio > 1.5 || ratio < 1 / 1.5;
 }
 
+// A total loses a row's worth with each row left out, which the jackknife takes for bias.
+static bool jackknife_bias_disagrees(const Evidence *e) {
+    return e->preparation->design->request->jackknife && e->jackknife &&
+           fabs(e->jackknife->bias - e->spread->bias) >
+               e->spread->standard_error + 3 * e->spread->bias_error;
+}
+
 static bool fell_back_from(const Evidence *e, IntervalKind kind) {
     const BootstrapDesign *design = e->preparation->design;
     for (size_t i = 0; i < design->intervals.count; i++)
@@ -106,6 +113,9 @@ static const Caution CAUTIONS[] = {
     {jackknife_disagrees, OF_INTERVALS,
      "the jackknife's standard error is far from the bootstrap's; the jackknife fails for a "
      "statistic that is not smooth, such as a median"},
+    {jackknife_bias_disagrees, OF_INTERVALS,
+     "the jackknife's bias is far from the bootstrap's, so do not trust its value and interval; it "
+     "fails for a total, for a sum over a fixed count in place of len(), and for a median"},
     {lacks_bca, OF_INTERVALS,
      "the resamples are too lopsided for the bca interval, so the percentile one takes its place"},
     {lacks_pivots, OF_INTERVALS,

@@ -14,7 +14,7 @@ static const char *const *const COMMON =
     KEYS("params", "data", "model", "estimate", "seed", "confidence", "max_turns");
 
 static const Company COMPANIES[] = {
-    [PROCEDURE_BOOTSTRAP] = {"bootstrap", KEYS("replications")},
+    [PROCEDURE_BOOTSTRAP] = {"bootstrap", KEYS("replications", "derive")},
 
     [PROCEDURE_POSTERIOR] = {"posterior", KEYS("quantiles", "derive")},
 

@@ -19,6 +19,10 @@ class Warnings(BootstrapTest):
                                 "t = least_squares([1, d.x], d.y)")):
             self.assertEqual(run(columns, model, 5000).json["warnings"], [], model)
 
+    def test_the_jackknife_of_a_smooth_statistic_has_none(self):
+        outcome = run({"x": self.random.normal(size=100)}, "t = sd(d.x)", 9000, jackknife=True)
+        self.assertEqual(outcome.json["warnings"], [])
+
     def test_constant_data_give_a_point(self):
         for keys in ({}, {"scheme": "moving"}, {"scheme": "antithetic"}):
             outcome = run({"x": np.full(40, 0.1)}, "t = max(d.x)", 500, intervals=KINDS, **keys)
@@ -42,6 +46,8 @@ class Warnings(BootstrapTest):
                 (run({"x": x}, "t = max(d.x) - min(d.x)", 2000), "as with a maximum"),
                 (run({"x": np.r_[x, 50]}, MEAN, 2000), "over half the variance"),
                 (run({"x": x[:6]}, MEAN, 2000), "fewer than 10 rows"),
+                (run({"x": x + 5}, "t = sum(d.x)", 500, jackknife=True), "jackknife's bias"),
+                (run({"x": x + 5}, "t = sum(d.x) / 100", 500, jackknife=True), "jackknife's bias"),
                 (run({"x": x}, MEAN, 100), "too few to fix"),
                 (run({"x": x}, MEAN, 20), "itself uncertain"),
                 (run({"x": x}, "s = sort(d.x); t = sum(s[2:len(s)] > s[1:len(s) - 1])", 500),
@@ -72,6 +78,10 @@ class Faults(BootstrapTest):
     def test_a_model_of_fixed_size_gets_the_percentile_interval(self):
         outcome = run(self.COLUMNS, "t = mean(d.x[1:12])", 500)
         self.assertIn("percentile", " ".join(outcome.json["notes"]))
+
+    def test_a_long_loop_of_fixed_length_is_told_what_to_do(self):
+        outcome = run({"x": range(300)}, "t = 0; for i in 1:300 { t += d.x[i] }", 500)
+        self.assertIn("len(d.column)", outcome.stderr)
 
     def test_refusals(self):
         upper = {"tail": "upper"}
