@@ -85,8 +85,3 @@ bool output_flush(Error *error) {
     return error_set(error, STATUS_FAILED, NOWHERE, "could not write to standard output%s%s",
                      flushed ? "" : ": ", flushed ? "" : strerror(errno));
 }
-
-void print_data_remarks(const DataTables *data) {
-    for (size_t i = 0; i < data->count; i++)
-        print_warnings(data->items[i].remarks.items, data->items[i].remarks.count);
-}

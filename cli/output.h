@@ -1,7 +1,7 @@
 // Printing text that came from a user or a file.
 #pragma once
 
-#include "engine/data/table.h"
+#include "engine/base/arena.h"
 
 #include <stdio.h>
 
@@ -22,6 +22,3 @@ char *format_duration(double seconds, char out[DURATION_SIZE]);
 
 // False if anything printed to standard output was lost.
 bool output_flush(Error *error);
-
-// Warns of the rows of their files that were passed over.
-void print_data_remarks(const DataTables *data);

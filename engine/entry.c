@@ -11,8 +11,7 @@
 
 static const Procedure *procedure_of(const Job *job) {
     switch (job->procedure) {
-    case PROCEDURE_BOOTSTRAP:
-        return &BOOTSTRAP_PROCEDURE;
+    case PROCEDURE_BOOTSTRAP: return &BOOTSTRAP_PROCEDURE;
 
     case PROCEDURE_POSTERIOR: return &POSTERIOR_PROCEDURE;
 
@@ -33,6 +32,7 @@ static void plan_procedure(void *context) {
         PUSH(&plan->arena, plan->included, plan->model->included.items[i]);
     if (job->fitted)
         PUSH(&plan->arena, plan->included, job->fitted);
+    plan_warn_of_data(plan);
     plan->procedure->plan(plan);
 }
 

@@ -26,7 +26,6 @@ static bool perform_check(const Call *call, Error *error) {
         print_line(stdout, "  ", plan->outline.items[i]);
     for (size_t i = 0; i < plan->job->data.count; i++)
         list_columns(&plan->job->data.items[i]);
-    print_data_remarks(&plan->job->data);
     print_warnings(plan->warnings.items, plan->warnings.count);
     setup_free_plan(plan);
     return true;

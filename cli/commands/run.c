@@ -84,8 +84,6 @@ static void warn_of_poor_fit(const RunOptions *options) {
 static bool simulate(Run *run, Error *error) {
     if (run->saved.resumption != RESUME_NEEDLESS) {
         warn_of_poor_fit(&run->saved.options);
-        if (run->call->cluster->rank == 0)
-            print_data_remarks(&run->plan->job->data);
         announce(run);
     }
     run->display = progress_open(stderr);

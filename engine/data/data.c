@@ -60,7 +60,10 @@ static void read_file(void *context) {
     Import *import = context;
     DataTable *table = import->table;
     file_size(&import->scratch, table->path, table->place);
-    if (is_hdf5_file(table->path))
+    const bool hdf5 = is_hdf5_file(table->path);
+    if (hdf5 && import->format->labels.count)
+        import_refuse(import, " is an HDF5 file, and 'labels' is only for text files");
+    if (hdf5)
         import_hdf5(import);
     else
         import_csv(import);

@@ -5,6 +5,8 @@
 
 typedef enum { BLANKS_JUDGED, BLANKS_SKIPPED, BLANKS_MISSING } BlankRows;
 
+typedef LIST(const char *) ColumnNames;
+
 // What a job says of a file. All zeros leave everything to be found from the file.
 typedef struct {
     const char *encoding, *dataset;
@@ -14,8 +16,9 @@ typedef struct {
     size_t header, first_row, last_row; // counted from 1 at the top of the file
     BlankRows blank_rows;
     bool keeps_missing;
-    LIST(const char *) names;
-    LIST(const char *) wanted; // the columns that the job mentions, to tell a header from a title
+    ColumnNames names;
+    ColumnNames labels; // the columns whose texts name groups
+    ColumnNames wanted; // the columns that the job mentions, to tell a header from a title
 } DataFormat;
 
 // A file on its way into a table. Refusals go to the scratch arena.

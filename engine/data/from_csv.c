@@ -6,6 +6,7 @@
 #include "engine/data/layout.h"
 #include "engine/data/text_column.h"
 
+#include <math.h>
 #include <string.h>
 #include <strings.h>
 
@@ -150,19 +151,28 @@ static void end_rows(Filling *filling) {
     add_waiting(filling, data);
 }
 
+// In a single column a blank line is the cell itself, unless one stands between all the rows.
 static void judge_blanks(Filling *filling) {
     Import *import = filling->import;
-    const size_t rows = import->table->row_count;
-    const bool double_spaced = rows > 2 && filling->gaps + 1 >= rows;
-    if (!filling->blanks || double_spaced || import->format->blank_rows)
+    if (!filling->blanks || import->format->blank_rows)
         return;
-    remark(import,
-           import_message(import,
-                          ": %zu blank row%s within the data left out, the first being %s. If that "
-                          "is right, %s; if values are missing there, `missing: nan`",
-                          filling->blanks, filling->blanks > 1 ? "s were" : " was",
-                          record_name(&import->scratch, &filling->first_blank),
-                          import_advice(import, "blank_rows: skip")));
+    const size_t rows = import->table->row_count;
+    const bool double_spaced =
+        rows > 2 && filling->gaps + 1 >= rows && filling->blanks == filling->gaps;
+    const char *where = record_name(&import->scratch, &filling->first_blank);
+    const char *skip = import_advice(import, "blank_rows: skip");
+    DataColumn *column = import->table->columns.items;
+    if (filling->layout.width > 1 || double_spaced)
+        remark(import, import_message(
+                           import,
+                           ": %zu blank row%s within the data left out, the first being %s. If "
+                           "that is right, %s; if values are missing there, `missing: nan`",
+                           filling->blanks, filling->blanks > 1 ? "s were" : " was", where, skip));
+    else if (!column->fault)
+        column->fault = import_message(import,
+                                       ", %s, column '%s': the value is missing (the line is "
+                                       "blank); %s. If blank lines are only layout, %s",
+                                       where, column->name, import_missing_advice(import), skip);
 }
 
 static void check_total(Filling *filling) {
@@ -176,6 +186,33 @@ static void check_total(Filling *filling) {
             "`last_row: %zu` to keep it",
             record_name(&import->scratch, &filling->total),
             import_advice(import, arena_format(&import->scratch, "last_row: %zu", row - 1)), row);
+}
+
+// Whether the last number is the greatest, and the sum of at least four others, to the cent.
+static bool ends_in_its_sum(const double *values, size_t rows) {
+    double sum = 0;
+    size_t terms = 0;
+    for (size_t row = 0; row + 1 < rows; row++) {
+        sum += isnan(values[row]) ? 0 : values[row];
+        terms += fabs(values[row]) > 0;
+        if (fabs(values[row]) >= fabs(values[rows - 1]))
+            return false;
+    }
+    return terms >= 4 && fabs(sum - values[rows - 1]) < fmin(0.005, 1e-4 * fabs(sum));
+}
+
+static void check_unlabelled_total(Import *import) {
+    const DataTable *table = import->table;
+    for (size_t i = 0; !import->format->last_row && i < table->columns.count; i++) {
+        const DataColumn *column = &table->columns.items[i];
+        if (column->fault || !ends_in_its_sum(column->values, table->row_count))
+            continue;
+        remark(import, import_message(import,
+                                      ": the last number of column '%s' is the sum of those above, "
+                                      "and is taken for data; %s with the last row that is",
+                                      column->name, import_advice(import, "last_row: N")));
+        return;
+    }
 }
 
 static void make_columns(Filling *filling, const Source *source) {
@@ -192,6 +229,15 @@ static void make_columns(Filling *filling, const Source *source) {
     for (size_t i = 0; i < width; i++)
         filling->columns[i] =
             (TextColumn){.column = &import->table->columns.items[i], .room = room};
+    for (size_t k = 0; k < import->format->labels.count; k++) {
+        const char *name = import->format->labels.items[k];
+        const DataColumn *column = data_find_column(import->table, name);
+        if (!column)
+            import_refuse(import, " has no column '%.60s' for 'labels'; it has %s", name,
+                          data_list_columns(&import->scratch, import->table));
+        filling->columns[column - import->table->columns.items].labels =
+            NEW(&import->scratch, Names, 1);
+    }
 }
 
 void import_csv(Import *import) {
@@ -212,4 +258,5 @@ void import_csv(Import *import) {
     judge_blanks(&filling);
     check_total(&filling);
     text_columns_settle(import, filling.columns, filling.layout.width, filling.layout.delimiter);
+    check_unlabelled_total(import);
 }

@@ -35,7 +35,7 @@ static bool looks_like_date(const char *text) {
            (text[length] == ':' || strchr(text + length + 1, text[length]));
 }
 
-static const char *explain(Import *import, CellKind kind, const char *text) {
+static const char *explain(Import *import, const char *name, CellKind kind, const char *text) {
     Arena *arena = &import->scratch;
     if (kind == CELL_MISSING)
         return arena_format(arena, "the value is missing (%s); %s",
@@ -45,10 +45,12 @@ static const char *explain(Import *import, CellKind kind, const char *text) {
         return arena_format(arena, "%s is too large for a double", quote(import, text));
     if (looks_like_date(text))
         return arena_format(arena, "%s is a date or a time, not a number", quote(import, text));
-    const bool first = import->table->row_count == 0;
-    return arena_format(arena, "%s is not a number%s%s", quote(import, text),
-                        first ? "; if the data start further down, " : "",
-                        first ? import_advice(import, "first_row: N") : "");
+    if (import->table->row_count)
+        return arena_format(arena, "%s is not a number", quote(import, text));
+    return arena_format(arena,
+                        "%s is not a number; if the data start further down, %s; if the column "
+                        "names groups, `labels: [%s]` numbers them",
+                        quote(import, text), import_advice(import, "first_row: N"), name);
 }
 
 static void note_mark(Import *import, TextColumn *column, const Record *record, const char *text,
@@ -63,12 +65,22 @@ static void note_mark(Import *import, TextColumn *column, const Record *record, 
         column->doubtful_marks[import->table->row_count] = cell.decimal;
 }
 
+// Labels are numbered from 1, as they first appear. Any text is one: NA may be North America.
+static Cell read_label(Import *import, Names *labels, const char *text) {
+    if (!*text)
+        return cell_read(text);
+    size_t number = names_find(labels, text);
+    if (number == NOT_FOUND)
+        number = names_add(&import->scratch, labels, arena_format(&import->scratch, "%s", text));
+    return (Cell){CELL_NUMBER, .value = (double)number + 1};
+}
+
 void text_column_add(Import *import, TextColumn *column, const Record *record, const char *text) {
     if (column->column->fault)
         return;
-    const Cell cell = cell_read(text);
+    const Cell cell = column->labels ? read_label(import, column->labels, text) : cell_read(text);
     if (cell.kind != CELL_NUMBER && (cell.kind != CELL_MISSING || !import->format->keeps_missing)) {
-        fail(import, column, record, explain(import, cell.kind, text));
+        fail(import, column, record, explain(import, column->column->name, cell.kind, text));
         return;
     }
     if (cell.currency && column->currency && cell.currency != column->currency)

@@ -1,6 +1,7 @@
 // Gathers the cells of one column, and settles what its commas and points mean.
 #pragma once
 
+#include "engine/base/names.h"
 #include "engine/data/data.h"
 #include "engine/data/records.h"
 
@@ -17,6 +18,7 @@ typedef struct {
     char *doubtful_marks; // of each row: the mark in a number such as 1,234
     Witness proofs[2];    // the first cell that needs a decimal point, and a decimal comma
     Witness doubts[2];    // the first such as 1.234, and 1,234
+    Names *labels;        // those met so far; NULL for a column of numbers
     uint8_t currency;
 } TextColumn;
 

@@ -48,6 +48,9 @@ static void transfer_table(Archive *archive, DataTable *table, bool with_values)
     archive_count(archive, "rows", &rows);
     table->row_count = (size_t)rows;
     transfer_headings(archive, table);
+    if (archive_is_reading(archive) ? archive_has_member(archive, "remarks")
+                                    : table->remarks.count > 0)
+        archive_texts(archive, "remarks", &table->remarks.count, &table->remarks.items);
     transfer_values(archive, table, with_values);
     archive_leave(archive);
 }

@@ -148,6 +148,7 @@ static void make_plan(void *context) {
     list_pairs(plan);
     check_size_of_sums(plan);
     plan->program = program_compile(planner.study->tracer->graph, ORDER_FOR_SPEED);
+    plan_warn_of_data(plan);
     describe_plan(plan, planner.study);
 }
 
@@ -167,6 +168,13 @@ Plan *plan_variant(const Plan *base, const Job *job, Error *error) {
         return plan;
     plan_free(plan);
     return NULL;
+}
+
+void plan_warn_of_data(Plan *plan) {
+    const DataTables *data = &plan->job->data;
+    for (size_t t = 0; t < data->count; t++)
+        for (size_t i = 0; i < data->items[t].remarks.count; i++)
+            PUSH(&plan->arena, plan->warnings, data->items[t].remarks.items[i]);
 }
 
 void plan_free(Plan *plan) {

@@ -131,4 +131,7 @@ Plan *plan_create(const Job *job, Error *error);
 Plan *plan_variant(const Plan *base, const Job *job, Error *error);
 void plan_free(Plan *plan);
 
+// Adds to its warnings what the readers of the data remarked on. Runs under a guard of its arena.
+void plan_warn_of_data(Plan *plan);
+
 int compare_column_pairs(const void *left, const void *right);

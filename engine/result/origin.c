@@ -36,6 +36,8 @@ static DataTable copy_table(Arena *arena, const DataTable *table, bool for_mergi
             whole && column.values ? arena_copy(arena, column.values, rows, sizeof(double)) : NULL;
         PUSH(arena, copy.columns, column);
     }
+    for (size_t i = 0; i < table->remarks.count; i++)
+        PUSH(arena, copy.remarks, copy_text(arena, table->remarks.items[i]));
     return copy;
 }
 

@@ -67,14 +67,22 @@ static void read_last_row(Setting setting) {
     format->last_row = read_count(setting, least, MAX_DATA_CELLS);
 }
 
-static void read_names(Setting setting) {
-    static const char WANTED[] = "a list with a name for each column";
-    DataFormat *format = &wish_of(setting)->format;
-    const size_t count = read_list(setting, WANTED);
+static void read_words(Setting setting, const char *wanted, ColumnNames *words) {
+    const size_t count = read_list(setting, wanted);
     for (size_t i = 0; i < count; i++) {
-        const char *name = read_snippet(list_item(setting, i), WANTED).text;
-        PUSH(setting.arena, format->names, name);
+        const char *word = read_snippet(list_item(setting, i), wanted).text;
+        PUSH(setting.arena, *words, word);
     }
+}
+
+static void read_names(Setting setting) {
+    read_words(setting, "a list with a name for each column", &wish_of(setting)->format.names);
+}
+
+static void read_labels(Setting setting) {
+    static const char WANTED[] = "a list of the columns that name groups";
+    read_words(setting, WANTED, &wish_of(setting)->format.labels);
+    read_words(setting, WANTED, &wish_of(setting)->format.wanted);
 }
 
 static void read_missing(Setting setting) {
@@ -102,6 +110,7 @@ static const Key TABLE_KEYS[] = {
     {"first_row", .read = read_first_row},
     {"last_row", .read = read_last_row},
     {"names", .read = read_names},
+    {"labels", .read = read_labels},
     {"missing", .read = read_missing},
     {"blank_rows", .read = read_blank_rows},
     {"dataset", .read = read_dataset},

@@ -142,12 +142,42 @@ class Forms(TableTest):
             self.assertEqual(self.values(text, "missing: nan", model=model),
                              [[0, 1, 1, 0], [1, -1, -1, 4]])
 
-    def test_a_blank_that_may_be_a_value_is_not_dropped_in_silence(self) -> None:
-        for text in "x\n1\n2\n\n3\n4\n", "x,y\n1,1\n2,2\n,\n3,3\n4,4\n":
+    def test_a_blank_line_in_one_column_is_a_missing_value(self) -> None:
+        for text, row in (("x\n1\n2\n\n3\n", 4), ("x\r\n \r\n1\r\n2\r\n3\r\n", 2),
+                          ("x\n\n1\n\n2\n\n\n\n3\n", 2)):
+            self.assert_refused(self.read(text, model="d.x"), f"row {row}, column 'x'", "missing")
+            self.assertEqual(self.values(text, "blank_rows: skip", model="d.x"), [1, 2, 3])
+
+    def test_doubtful_rows_are_warned_of_in_the_result(self) -> None:
+        for text, words, option, x in (
+                ("x,y\n1,1\n2,2\n,\n3,3\n", "first being row 4", "blank_rows: skip", [1, 2, 3]),
+                ("x\n1\n\n2\n\n3\n", "first being row 3", "blank_rows: skip", [1, 2, 3]),
+                ("x\n1\n2\n\nunknown\n", "taken for a note", "last_row: 3", [1, 2]),
+                ("t,x\na,5\nb,2\nc,4\nd,1\n,12\n", "the sum", "last_row: 6", [5, 2, 4, 1, 12])):
             outcome = self.read(text, model="d.x")
-            self.assertEqual(outcome.estimates["m"]["value"], [1, 2, 3, 4])
-            self.assertIn("left out, the first being row 4", outcome.stderr)
-            self.assertNotIn("left out", self.read(text, "blank_rows: skip", model="d.x").stderr)
+            self.assertEqual(outcome.estimates["m"]["value"], x)
+            self.assertIn(words, " ".join(outcome.json["warnings"]))
+            self.assertEqual(outcome.stderr.count(words), 1)
+            self.assertNotIn(words, self.read(text, option, model="d.x").stderr)
+
+    def test_warnings_reach_merged_parts_and_procedures(self) -> None:
+        self.write("d.csv", "x,y\n1,1\n5,2\n,\n3,3\n")
+        job = "data: {d: d.csv}\nestimate: m\nreplications: 1e5\n"
+        self.write("job.yaml", job + "model: m ~ normal(mean(d.x))\n")
+        self.write("boot.yaml", job + "model: m = mean(d.x)\nbootstrap: {resample: d}\n")
+        for part in "1/2", "2/2":
+            self.buffon("run", "job.yaml", "--part", part)
+        for command in (("merge", "job.1-of-2.h5", "job.2-of-2.h5", "-o", "all.h5"),
+                        ("show", "all.h5"), ("run", "boot.yaml")):
+            self.assertIn("left out", " ".join(self.buffon(*command, "--json").json["warnings"]))
+
+    def test_labels_are_numbered_as_they_appear(self) -> None:
+        text = "Region,x\nEU,1\nNA,2\nEU,3\n7,4\n"
+        self.assertEqual(self.values(text, "labels: [region]", model="d.Region"), [1, 2, 1, 3])
+        self.assert_refused(self.read(text, model="d.Region"), "labels: [Region]")
+        self.assert_refused(self.read(text, "labels: [z]", model="d.x"), "no column 'z'")
+        self.assert_refused(self.read(text + ",5\n", "labels: [Region]", model="d.Region"),
+                            "row 6", "missing")
 
     def test_names(self) -> None:
         text = "Claim amount (net),M.F,2019,,in,a,a,Cafe\u0301,t,T\n1,2,3,4,5,6,7,8,9,10\n"
