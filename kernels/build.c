@@ -3,7 +3,6 @@
 #include "kernels/loops/indices.h"
 #include "kernels/loops/operations.h"
 #include "kernels/loops/reductions.h"
-#include "kernels/loops/relay.h"
 #include "kernels/loops/selection.h"
 #include "kernels/points/points.h"
 
@@ -14,6 +13,8 @@
         return op_##name(ARGUMENTS_##operands(LANE_OPERAND)).r[0];                                 \
     }
 VECTOR_OPERATIONS(DEFINE_LANE_FUNCTION)
+#else
+#include "kernels/loops/relay.h"
 #endif
 
 #define AS_KERNEL(ID, name, operands) kernel_##name,
@@ -24,7 +25,9 @@ const Build BUILD = {
         {
             .name = ISA_NAME,
             .operation = {OPERATIONS(AS_KERNEL)},
+#ifndef ONE_LANE
             .relay = relay,
+#endif
             .uniform_run = uniform_run,
             .normal_run = normal_run,
             .uniform_list = uniform_list,

@@ -82,6 +82,7 @@ typedef struct {
 typedef struct {
     const char *name;
     OperationKernel *operation[OPERATION_COUNT];
+    // NULL without vectors, where it would gain nothing.
     void (*relay)(double *out, const Leg *legs, size_t count, size_t lanes);
 
     // A normal is the INVERSE_NORMAL of the uniform.

@@ -263,7 +263,7 @@ Outcome run_code(Machine *machine, const Code *code, Lanes *lanes) {
     for (size_t i = 0; i < code->count; i++) {
         const Instruction *instruction = &code->items[i];
         Outcome outcome = TILE_DONE;
-        if (instruction->legs && lanes->count > RELAY_GROUP / 2) {
+        if (instruction->legs && lanes->count > RELAY_GROUP / 2 && machine->kernels->relay) {
             run_relay(machine, instruction, lanes->count);
             i += instruction->legs - 1U;
             continue;

@@ -5,7 +5,7 @@
 #include "kernels/loops/operations.h"
 
 // As many as leave registers for the operands.
-enum { BATON_VECTORS = WIDTH == 8 || WIDTH == 1 ? 4 : 2 };
+enum { BATON_VECTORS = WIDTH == 8 ? 4 : 2 };
 _Static_assert(RELAY_GROUP % (BATON_VECTORS * VECTOR_LANES) == 0, "a relay stays within its group");
 
 #define EACH_VECTOR UNROLLED for (size_t v = 0; v < BATON_VECTORS; v++)

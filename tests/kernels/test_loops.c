@@ -57,6 +57,8 @@ static void relays_have_the_bits_of_their_legs(void **state) {
     static const Operation operations[] = {RELAYED_OPERATIONS(AS_OPERATION)};
     const Kernels *kernels = *state;
     uint64_t seed = 7;
+    if (!kernels->relay)
+        skip();
     for (unsigned round = 0; round < 1500; round++) {
         const Tile given[] = {random_tile(&seed, 2), random_tile(&seed, round),
                               random_tile(&seed, 1)};
