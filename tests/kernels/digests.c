@@ -29,6 +29,25 @@ static uint64_t operation_digest(const Kernels *kernels, Operation operation) {
     return digest;
 }
 
+// Without vectors there is no relay, and its legs run one by one.
+static uint64_t relay_digest(const Kernels *kernels) {
+#define AS_OPERATION(ID, name, operands) OP_##ID,
+    static const Operation operations[] = {RELAYED_OPERATIONS(AS_OPERATION)};
+    uint64_t seed = 1;
+    uint64_t digest = 0;
+    for (unsigned round = 0; round < 4 * RELAYED_COUNT; round++) {
+        Tile x = random_tile(&seed, round / RELAYED_COUNT * 2);
+        const Tile y = random_tile(&seed, SAMPLE_KINDS - 1);
+        const Leg leg = {.relayed = (uint8_t)(round % RELAYED_COUNT), .in = {x.x, y.x, y.x}};
+        if (kernels->relay)
+            kernels->relay(x.x, &leg, 1, LANES);
+        else
+            kernels->operation[operations[leg.relayed]](x.x, leg.in, 0, LANES);
+        absorb(&digest, x.x, LANES);
+    }
+    return digest;
+}
+
 static uint64_t draws_digest(const Kernels *kernels) {
     uint64_t seed = 2;
     uint64_t digest = 0;
@@ -95,6 +114,7 @@ int main(int argc, char **argv) {
     for (Operation operation = 0; operation < OPERATION_COUNT; operation++)
         printf("%016" PRIx64 " %s\n", operation_digest(kernels, operation),
                operation_name(operation));
+    printf("%016" PRIx64 " relays\n", relay_digest(kernels));
     printf("%016" PRIx64 " draws\n", draws_digest(kernels));
     printf("%016" PRIx64 " point sets\n", points_digest(kernels));
     printf("%016" PRIx64 " reductions and selections\n", tiles_digest(kernels));
