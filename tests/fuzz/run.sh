@@ -10,7 +10,7 @@ cmake -S . -B build-fuzz -G Ninja --log-level=WARNING -DCMAKE_C_COMPILER=clang -
 cmake --build build-fuzz --target fuzzer
 mkdir -p "build-fuzz/$target/corpus"
 python3 -B tests/fuzz/seeds.py "$target" "build-fuzz/$target/corpus"
-find examples -name '*.csv' -exec cp -t "build-fuzz/$target" {} +
+find examples -name '*.csv' -exec cp {} "build-fuzz/$target" \;
 cd "build-fuzz/$target"
 FUZZ_TARGET=$target ../tests/fuzz/fuzzer corpus -dict=corpus.dict -max_len=4096 -timeout=120 \
     -rss_limit_mb=4096 -entropic_scale_per_exec_time=1 -print_final_stats=1 \
