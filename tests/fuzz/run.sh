@@ -5,8 +5,11 @@
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 target=$1
+# Not pointer-overflow, by which clang objects to adding 0 to the items of an empty list.
+sanitizers="-fsanitize=fuzzer-no-link,address,undefined -fno-sanitize=pointer-overflow"
 cmake -S . -B build-fuzz -G Ninja --log-level=WARNING -DCMAKE_C_COMPILER=clang -DBUFFON_MPI=OFF \
-    -DCMAKE_C_FLAGS="-g1 -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all"
+    -DCMAKE_BUILD_TYPE=None \
+    -DCMAKE_C_FLAGS="-O1 -g1 $sanitizers -fno-sanitize-recover=all"
 cmake --build build-fuzz --target fuzzer
 mkdir -p "build-fuzz/$target/corpus"
 python3 -B tests/fuzz/seeds.py "$target" "build-fuzz/$target/corpus"
