@@ -21,7 +21,7 @@ typedef struct {
 } Scanner;
 
 #define EACH_LINK(link, scanner, detector)                                                         \
-    for (const Link *link = (scanner)->links + (scanner)->firsts[detector];                        \
+    for (const Link *(link) = (scanner)->links + (scanner)->firsts[detector];                      \
          (link) < (scanner)->links + (scanner)->firsts[(detector) + 1]; (link)++)
 
 static double expected_count(const Scanner *scanner, const double *intensity, size_t detector) {

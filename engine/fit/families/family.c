@@ -1,7 +1,7 @@
 #include "engine/fit/families/family.h"
 
 #define EACH_PIECE(piece, family)                                                                  \
-    for (const Piece *piece = (family)->pieces.items;                                              \
+    for (const Piece *(piece) = (family)->pieces.items;                                            \
          (piece) < (family)->pieces.items + (family)->pieces.count; (piece)++)
 
 void family_add(Arena *arena, Family *family, Piece piece) {

@@ -20,8 +20,10 @@ static Conditional within(const double *point, Span span) {
     double edges[4] = {0};
     for (size_t side = 0; side < 2; side++) {
         double edge = scalar_exp(log_normal_density(ends[side]) - log_mass);
-        for (size_t k = 0; k < 4 && isfinite(ends[side]); k++, edge *= ends[side])
+        for (size_t k = 0; k < 4 && isfinite(ends[side]); k++) {
             edges[k] += side ? -edge : edge;
+            edge *= ends[side];
+        }
     }
     const double first = sd * edges[0];
     const double second = point[1] * (1 + edges[1]);
