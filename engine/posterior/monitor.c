@@ -80,6 +80,7 @@ static void watch_derived(Watcher *watcher) {
     Arena *arena = posterior->arena;
     const Job *job = posterior->plan->job;
     Tracer *formulas = job_tracer(arena, job, posterior->plan->model);
+    formulas->most_written = SIZE_MAX; // a formula has no loops
     formulas->hints = watcher->tracing->variables;
     Names names = {0};
     for (size_t i = 0; i < job->derive.count; i++)

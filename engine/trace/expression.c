@@ -69,9 +69,7 @@ static Value evaluate_array(Tracer *tracer, const Expression *literal) {
 }
 
 static Value evaluate_index(Tracer *tracer, const Expression *indexed) {
-    const Value array = evaluate_lazily(tracer, indexed->parts.items[0]);
-    const Subscripts subscripts = evaluate_subscripts(tracer, indexed);
-    return read_elements(tracer, array, subscripts.items, subscripts.count);
+    return read_indexed(tracer, evaluate_lazily(tracer, indexed->parts.items[0]), indexed);
 }
 
 // A lambda keeps the values that its names have when it is made, and sees its law's members.

@@ -17,6 +17,7 @@ typedef struct {
     size_t count; // of a range
     bool range;
     Place place;
+    Value picks; // an array of indices, in place of `at`; only for reading
 } Subscript;
 
 typedef struct {
@@ -28,7 +29,8 @@ typedef struct {
 // Arrays up to this size are indexed by comparisons, and larger ones in memory.
 enum { SMALL_ARRAY = 16 };
 
-Subscripts evaluate_subscripts(Tracer *tracer, const Expression *target);
+Subscripts evaluate_subscripts(Tracer *tracer, const Expression *target); // to be set
+Value read_indexed(Tracer *tracer, Value array, const Expression *indexed);
 size_t known_index(Tracer *tracer, Term at, size_t length, Place place); // from 0
 Term flat_index(Tracer *tracer, const Subscript *subscripts, size_t count, Shape *shape);
 Value read_elements(Tracer *tracer, Value array, const Subscript *subscripts, size_t count);

@@ -13,8 +13,12 @@ typedef struct Gather {
 } Gather;
 
 static Subscript evaluate_subscript(Tracer *tracer, const Expression *index) {
-    if (index->kind != EXPRESSION_RANGE)
-        return (Subscript){.at = evaluate_number(tracer, index), .place = index->place};
+    if (index->kind != EXPRESSION_RANGE) {
+        const Value at = evaluate_lazily(tracer, index);
+        if (is_array(at))
+            return (Subscript){.place = index->place, .picks = at};
+        return (Subscript){.at = number_of(tracer, at, index->place), .place = index->place};
+    }
     const Term from = evaluate_number(tracer, index->parts.items[0]);
     const Term to = evaluate_number(tracer, index->parts.items[1]);
     if (!is_constant(from) || !is_constant(to))
@@ -23,10 +27,10 @@ static Subscript evaluate_subscript(Tracer *tracer, const Expression *index) {
     const double span = term_value(to) - term_value(from) + 1;
     const size_t count = size_of(tracer, constant_value(span < 0 ? 0 : span), index->place);
     tracer->sizes += hash_pair(1, from.bits);
-    return (Subscript){from, count, true, index->place};
+    return (Subscript){from, count, true, .place = index->place};
 }
 
-Subscripts evaluate_subscripts(Tracer *tracer, const Expression *target) {
+static Subscripts any_subscripts(Tracer *tracer, const Expression *target) {
     Subscripts subscripts = {.name = target_name(target)};
     for (size_t i = 1; target->kind == EXPRESSION_INDEX && i < target->parts.count; i++) {
         if (subscripts.count == MAX_RANK)
@@ -34,6 +38,40 @@ Subscripts evaluate_subscripts(Tracer *tracer, const Expression *target) {
         subscripts.items[subscripts.count++] = evaluate_subscript(tracer, target->parts.items[i]);
     }
     return subscripts;
+}
+
+Subscripts evaluate_subscripts(Tracer *tracer, const Expression *target) {
+    const Subscripts subscripts = any_subscripts(tracer, target);
+    for (size_t k = 0; k < subscripts.count; k++)
+        if (is_array(subscripts.items[k].picks))
+            trace_refuse(tracer, subscripts.items[k].place,
+                         "an array of indices can only be read at; set the elements in a for loop");
+    return subscripts;
+}
+
+typedef struct {
+    Value array;
+    Subscripts subscripts;
+} Picking;
+
+static Value pick(Tracer *tracer, const Value *indices, Place place, const void *context) {
+    (void)place;
+    Picking picking = *(const Picking *)context;
+    Subscript *items = picking.subscripts.items;
+    for (size_t k = 0; k < picking.subscripts.count; k++)
+        if (is_array(items[k].picks))
+            items[k].at = number_of(tracer, indices[k], items[k].place);
+    return read_elements(tracer, picking.array, items, picking.subscripts.count);
+}
+
+// Arrays of indices go together, element by element, as in effect[d.group][d.year].
+Value read_indexed(Tracer *tracer, Value array, const Expression *indexed) {
+    const Picking picking = {array, any_subscripts(tracer, indexed)};
+    const size_t count = picking.subscripts.count;
+    Value picks[MAX_RANK];
+    for (size_t k = 0; k < count; k++)
+        picks[k] = picking.subscripts.items[k].picks;
+    return broadcast(tracer, &(Broadcast){pick, &picking, NULL, count, indexed->place}, picks);
 }
 
 static bool is_within(const Graph *graph, Term at, size_t length) {

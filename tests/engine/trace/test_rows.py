@@ -48,6 +48,8 @@ MODELS = {
     "constants": "r = U * [mean(d.x), sd(log1p(d.k)), median(d.y), last(cumsum(d.x)), max(d.y)]",
     "stages": "c = a - mean(a); s = c / sd(c); r = [mean(s^3), sum(exp(-abs(s - max(s))))]",
     "indices": "i = ceil(U * n); r = [a[i], d.x[i], a[7], a[n + 1 - i], a[2:n][i - (i > 1)]]",
+    "groups": "g = range(12) * Z; h = (range(40) + U)^2; m = [g, g^2]\n"
+              "r = dot([g[d.k + 1], h[3 * d.k + 1], m[d.b + 1][d.k + 1], a[n + 1 - range(n)]], a)",
     "ranges": "r = [sum(a[2:n] * a[1:n - 1]), sum(a[5:9]), dot(a, range(n)), sum(zeros(n) + Z),"
               " sd(increments(a, 1))]",
     "matrices": "X = [d.x, a, d.k]; T = transpose(X); c = [1, Z, U]; j = ceil(3 * U)\n"
@@ -148,6 +150,12 @@ class AgreesWithNumpy(unittest.TestCase):
                                            np.quantile(x, 0.123), np.median(y), *fitted], rtol=1e-9)
         self.assertAlmostEqual(found[0] / (rows / 10), 1, delta=1e-13)
 
+    def test_arrays_of_indices(self) -> None:
+        x, y, k, b = table(ROWS).values()
+        model = "g = range(12) * one; r = dot([g, g^2][d.b + 1][d.k + 1], d.x) + d.y[[3, 1]]"
+        np.testing.assert_allclose(looped(self.ONE + model).estimates["r"]["value"],
+                                   (k + 1)**(b + 1) @ x + y[[2, 0]])
+
     def test_a_million_draws(self) -> None:
         found = run_job(job("Y[1:1e6] ~ normal(); r = [mean(Y), variance(Y), mean(Y * range(1e6))]",
                             replications=32)).estimates["r"]
@@ -162,6 +170,8 @@ class Mistakes(FolderTest):
         first = int(np.argmax(table(ROWS)["x"] < -1)) + 1
         for model, message in {
             "r = sum(d.xx)": "the table d has no column 'xx' (did you mean 'x'?)",
+            "r = [1, 2][1 + 2 * (d.x < -1)]": f"from 1 to 2 (it is 3 in row {first})",
+            "r = [1, 2]; r[d.b + 1] += 1": "can only be read at",
             "r = d + 1": "name one of its columns",
             "d = 1": "'d' is a table",
             "r = sum(d.x + d.y[2:300])": "the sizes differ",
