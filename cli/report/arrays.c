@@ -61,14 +61,19 @@ static const double *read_settings(Page *page) {
     return settings;
 }
 
-// How many scenarios in a row differ in the last parameter alone.
+static bool differ_in_last_alone(const char *label, const char *other) {
+    return strncmp(label, other, last_parameter(label)) == 0;
+}
+
+// The longest runs of equal length, within each of which only the last parameter changes.
 static size_t run_of_settings(const Page *page) {
     const char *const *labels = page->scenarios.items;
-    const size_t shared = last_parameter(labels[0]);
-    size_t count = 1;
-    while (count < page->scenarios.count && strncmp(labels[count], labels[0], shared) == 0)
-        count++;
-    return count;
+    size_t run = page->scenarios.count;
+    for (size_t s = 1; s < page->scenarios.count; s++)
+        if (!differ_in_last_alone(labels[s], labels[s - 1]))
+            while (s % run != 0 || page->scenarios.count % run != 0)
+                run--;
+    return run;
 }
 
 // Rare events: where a value underflows, or they span more than three powers of ten.
@@ -117,6 +122,22 @@ static double number_at(const Estimate *estimate, Field field, size_t element) {
     return estimate->fields[field] ? estimate->fields[field][element] : (double)NAN;
 }
 
+static double log10_of_end(double end) {
+    return end <= 0 ? -INFINITY : log10(end);
+}
+
+// Where the numbers have left the range of doubles, `log10` and `rel_stderr` still tell them.
+static Spot logarithm_of(const Slicing *slicing, Spot spot, size_t element) {
+    const Estimate *estimate = slicing->estimate;
+    const double relative = number_at(estimate, FIELD_REL_STDERR, element);
+    const double power = number_at(estimate, FIELD_LOG10, element);
+    if (isnan(relative) || isnormal(number_at(estimate, FIELD_STDERR, element)))
+        return (Spot){spot.x, isnan(power) ? log10(spot.y) : power, log10_of_end(spot.low),
+                      log10_of_end(spot.high)};
+    const double reach = slicing->page->multiplier * relative;
+    return (Spot){spot.x, power, power + log10_of_end(1 - reach), power + log10(1 + reach)};
+}
+
 static Spot spot_at(const Slicing *slicing, size_t element, size_t position) {
     const Estimate *estimate = slicing->estimate;
     const double x = slicing->settings         ? slicing->settings[element / slicing->stride]
@@ -125,10 +146,7 @@ static Spot spot_at(const Slicing *slicing, size_t element, size_t position) {
     const Spot spot = {x, number_at(estimate, FIELD_VALUE, element),
                        number_at(estimate, slicing->low, element),
                        number_at(estimate, slicing->high, element)};
-    if (!slicing->logarithmic)
-        return spot;
-    const double power = number_at(estimate, FIELD_LOG10, element);
-    return (Spot){x, isnan(power) ? log10(spot.y) : power, log10(spot.low), log10(spot.high)};
+    return slicing->logarithmic ? logarithm_of(slicing, spot, element) : spot;
 }
 
 static int compare_spots(const void *a, const void *b) {
@@ -183,7 +201,7 @@ static const char *subtitle_of(const Slicing *slicing, const Chart *chart) {
     bool any = false;
     for (size_t k = 0; k < chart->curve_count; k++)
         for (size_t i = 0; i < slicing->length; i++)
-            any |= is_drawable(chart->curves[k].spots[i].low);
+            any |= chart->curves[k].spots[i].low < chart->curves[k].spots[i].high;
     const bool filtered = topic_of(slicing->page, slicing->estimate) == TOPIC_FILTER;
     const char *kind = slicing->low == FIELD_CREDIBLE_LOW ? "credible "
                        : filtered                         ? "Monte Carlo "

@@ -53,8 +53,9 @@ static void spell_tick(double number, double step, char *label) {
         (void)snprintf(label, ROUNDED_SIZE, "%.*g",
                        (int)fmax(1, floor(log10(fabs(number) + step)) - floor(log10(step)) + 1),
                        number + 0.0);
-    else if (step >= 1 && number >= 1e4 && number < 1e15)
-        format_count((uint64_t)number, label);
+    else if (step >= 1 && fabs(number) < 1e15)
+        (void)snprintf(label, ROUNDED_SIZE, "%s%s", number < 0 ? "-" : "",
+                       format_count((uint64_t)fabs(number), (char[COUNT_SIZE]){0}));
     else
         format_rounded(number, 10 * step, label);
 }
@@ -120,6 +121,6 @@ void axis_settle(Axis *axis, size_t ticks) {
 }
 
 double axis_pixel(const Axis *axis, double number) {
-    return axis->start +
-           (number - axis->low) / (axis->high - axis->low) * (axis->end - axis->start);
+    const double share = (number - axis->low) / (axis->high - axis->low);
+    return axis->start + fmin(fmax(share, 0), 1) * (axis->end - axis->start);
 }

@@ -33,4 +33,5 @@ void axis_include(Axis *axis, double number); // if it is drawable
 // Once all is included: leaves some room at the ends, and chooses about so many ticks.
 void axis_settle(Axis *axis, size_t ticks);
 
+// A number beyond the axis, such as the end of an unbounded interval, is put at its edge.
 double axis_pixel(const Axis *axis, double number);

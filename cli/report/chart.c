@@ -69,7 +69,7 @@ static bool has_value(const Spot *spot) {
 }
 
 static bool has_interval(const Spot *spot) {
-    return has_value(spot) && is_drawable(spot->low) && is_drawable(spot->high);
+    return has_value(spot) && !isnan(spot->low) && !isnan(spot->high);
 }
 
 // The lowest and highest spot of a stretch, in their order, with an interval that holds them all.
@@ -276,7 +276,7 @@ static void put_bar(Page *page, const Axis *axis, const Bar *bar, double y) {
     put_label(page, "name", 0, y, abridged(page, bar->label, LONGEST_LABEL));
     put_label(page, "reading", WIDTH, y, bar->reading);
     put_line(page, "grid", axis->start, y, axis->end, y);
-    if (is_drawable(bar->low) && is_drawable(bar->high))
+    if (!isnan(bar->low) && !isnan(bar->high))
         put_line(page, "whisker", axis_pixel(axis, bar->low), y, axis_pixel(axis, bar->high), y);
     if (is_drawable(bar->value))
         put_dot(page, axis_pixel(axis, bar->value), y);

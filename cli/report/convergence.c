@@ -1,6 +1,5 @@
 // Estimates against the replications behind them.
 #include "cli/report/sections.h"
-#include "engine/statistics/finding.h"
 
 #include <math.h>
 
@@ -16,7 +15,7 @@ static size_t least_certain_element(const Estimate *estimate) {
 static void draw_history(Page *page, const Estimate *estimate, size_t first_column) {
     const Result *result = page->result;
     const size_t element = least_certain_element(estimate);
-    const double z = confidence_at(result->confidence, INFINITY).multiplier;
+    const double z = page->multiplier;
     Spot *spots = NEW(page->arena, Spot, result->history.count);
     size_t with_error = 0;
     for (size_t i = 0; i < result->history.count; i++) {

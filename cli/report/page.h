@@ -12,6 +12,7 @@ typedef struct {
     Arena *arena;
     FILE *stream;
     const Result *result;
+    double multiplier;            // of a standard error, for a normal interval
     LIST(const char *) scenarios; // of a sweep, as in "vol = 0.2, strike = 90"
     LIST(const char *) notes;     // the result's other notes
 

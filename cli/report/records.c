@@ -159,33 +159,62 @@ static const char *column_name(Page *page, size_t column, double last) {
     return arena_format(page->arena, "Number %zu of the point", column + 1);
 }
 
-static void draw_course(Page *page, const char *title, const SavedArray *iterations,
-                        const double *numbers, size_t stride) {
+static void draw_course(Page *page, const char *title, const char *subtitle,
+                        const SavedArray *iterations, const double *numbers, size_t stride) {
     const size_t count = shape_count(&iterations->shape);
     draw_chart(page,
-               &(Chart){title, .x_label = "iteration", .x_kind = AXIS_WHOLE, .look = LOOK_WHISKERS,
+               &(Chart){title, subtitle, .x_label = "iteration", .x_kind = AXIS_WHOLE,
+                        .look = LOOK_WHISKERS,
                         .curves = {curve_through(page, iterations->reals, numbers, stride, count)},
                         .curve_count = 1});
 }
 
+// The records trace_iteration and so on; or trace_TAG_iteration, for one of several models.
+static void draw_trace(Page *page, const char *tag, const char *subtitle) {
+    enum { FEW_COLUMNS = 10, FIRST_COLUMNS = 2 };
+    Arena *arena = page->arena;
+    const char *stem = tag ? arena_format(arena, "trace_%s", tag) : "trace";
+    const SavedArray *iterations = find_record(page, arena_format(arena, "%s_iteration", stem), 1);
+    const SavedArray *objectives = find_record(page, arena_format(arena, "%s_objective", stem), 1);
+    const SavedArray *points = find_record(page, arena_format(arena, "%s_point", stem), 2);
+    if (!iterations)
+        return;
+    const size_t count = iterations->shape.sizes[0];
+    if (objectives && objectives->shape.sizes[0] == count)
+        draw_course(page, "Objective", subtitle, iterations, objectives->reals, 1);
+    if (!points || points->shape.sizes[0] != count)
+        return;
+    const size_t width = points->shape.sizes[1];
+    const size_t shown = width > FEW_COLUMNS ? FIRST_COLUMNS : width;
+    for (size_t i = 0; i < shown; i++)
+        draw_course(page, column_name(page, i, points->reals[(count - 1) * width + i]), NULL,
+                    iterations, points->reals + i, width);
+    page->figures_left_out += width - shown;
+}
+
+// Of the models that were compared, the tag of that with the least BIC; or NULL.
+static const char *chosen_model(const Page *page) {
+    static const char PREFIX[] = "bic_";
+    const SavedArray *best = NULL;
+    for (size_t i = 0; i < page->result->records.count; i++) {
+        const SavedArray *record = &page->result->records.items[i];
+        if (starts_with(record->name, PREFIX) && record->reals && record->shape.rank == 0 &&
+            *record->reals < (best ? *best->reals : INFINITY))
+            best = record;
+    }
+    return best ? best->name + strlen(PREFIX) : NULL;
+}
+
 void draw_fit_traces(Page *page) {
-    const SavedArray *iterations = find_record(page, "trace_iteration", 1);
-    const SavedArray *objectives = find_record(page, "trace_objective", 1);
-    const SavedArray *points = find_record(page, "trace_point", 2);
+    const char *chosen = chosen_model(page);
+    draw_trace(page, NULL, NULL);
+    if (chosen)
+        draw_trace(page, chosen, "of the model that BIC chose");
     const SavedArray *starts = find_record(page, "start_objective", 1);
-    const size_t count = iterations ? iterations->shape.sizes[0] : 0;
-    if (iterations && objectives && objectives->shape.sizes[0] == count)
-        draw_course(page, "Objective", iterations, objectives->reals, 1);
     if (starts && starts->shape.sizes[0] > 1)
         draw_chart(page, &(Chart){"Objective of each start", .x_label = "start",
                                   .x_kind = AXIS_WHOLE, .look = LOOK_DOTS,
                                   .curves = {curve_through(page, NULL, starts->reals, 1,
                                                            starts->shape.sizes[0])},
                                   .curve_count = 1});
-    if (!iterations || !points || points->shape.sizes[0] != count)
-        return;
-    const size_t width = points->shape.sizes[1];
-    for (size_t i = 0; i < width; i++)
-        draw_course(page, column_name(page, i, points->reals[(count - 1) * width + i]), iterations,
-                    points->reals + i, width);
 }

@@ -3,8 +3,10 @@
 #include "cli/output.h"
 #include "cli/report/sections.h"
 #include "engine/files/destination.h"
+#include "engine/statistics/finding.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -67,8 +69,8 @@ static void put_summary(Page *page) {
     put(page, "<p class='aside' id='summary'>Status: ");
     put_text(page, result->status);
     if (result->origin.part.count)
-        put(page, " · part %" PRIu64 " of %" PRIu64, result->origin.part.number,
-            result->origin.part.count);
+        put(page, "%s %" PRIu64 " of %" PRIu64, result_is(result, RESULT_PART) ? "" : " · part",
+            result->origin.part.number, result->origin.part.count);
     put(page, " · %s warning%s", warnings ? spell_count(page, warnings) : "no", plural(warnings));
     if (result->replications)
         put(page, " · %s replication%s · seed %" PRIu64, spell_count(page, result->replications),
@@ -139,6 +141,7 @@ static void put_page(void *context) {
     const Result *result = page->result;
     const Standing standing = standing_of(result);
     const char *name = path_name(result->origin.job.name);
+    page->multiplier = confidence_at(result->confidence, INFINITY).multiplier;
     sort_notes(page);
     put_head(page, name, !standing.headline);
     put_element(page, "h1", name);

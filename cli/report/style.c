@@ -22,7 +22,7 @@ const char REPORT_STYLE[] =
     "border-bottom:1px solid #e9edf0}\n"
     "th:first-child,td:first-child{padding-left:0;min-width:9em}\n"
     "th{font-weight:400}thead th{color:#56626d;border-color:#cfd6dc}\n"
-    ".numbers{min-width:60%}.numbers td,.numbers th+th{text-align:right;white-space:nowrap}\n"
+    ".numbers{min-width:40%}.numbers td,.numbers th+th{text-align:right;white-space:nowrap}\n"
     ".numbers th+td{font-weight:600}.numbers td.aside{text-align:left}small{margin-left:8px}\n"
     "details{margin:8px 0}summary{cursor:pointer}\n"
     "pre{margin:8px 0;padding:12px 14px;background:#f5f7f8;white-space:pre-wrap;"
@@ -46,5 +46,4 @@ const char REPORT_STYLE[] =
     "@media screen and (max-width:700px){.gallery{grid-template-columns:1fr}}\n"
     "@media print{body{padding:0;font-size:12px}.gallery{gap:16px 24px}.wide{overflow:visible}"
     "table,.aside,figcaption,small,.legend,.notes,pre{font-size:10px}th,td{padding-left:8px}"
-    "figure,tr,.alert{break-inside:avoid}h2,h3{break-after:avoid}"
-    "details:not([open]){display:none}}\n";
+    "figure,tr,.alert{break-inside:avoid}h2,h3{break-after:avoid}}\n";

@@ -137,12 +137,17 @@ void put_records(Page *page) {
     const SavedArrays *records = &page->result->records;
     if (!records->count)
         return;
-    put(page, "<section class='findings' id='records'><h2>Records in the file</h2><div><table>"
-              "<thead><tr><th>name</th><th>size</th><th>numbers</th></tr></thead><tbody>\n");
+    const bool folded = records->count > SHORT_ARRAY;
+    put(page, "<section class='findings' id='records'><h2>Records in the file</h2>");
+    if (folded)
+        put(page, "<p class='aside'>There are %s.</p><details><summary>Their list</summary>",
+            spell_count(page, records->count));
+    put(page, "<div><table><thead><tr><th>name</th><th>size</th><th>numbers</th></tr></thead>"
+              "<tbody>\n");
     for (size_t i = 0; i < at_most(records->count, MOST_RECORDS); i++)
         put_record(page, &records->items[i]);
     if (records->count > MOST_RECORDS)
         put_gap(page, 3, records->count - MOST_RECORDS, "records");
     end_table(page);
-    put(page, "</section>\n");
+    put(page, "%s</section>\n", folded ? "</details>" : "");
 }

@@ -170,6 +170,20 @@ class Report(FolderTest):
             assert_at(figure.dots()[0][:3],
                       figure.pixels("x", np.log10(self.field("hit", field)), log=True))
 
+    def test_intervals_beyond_doubles(self):
+        self.report("params: {a: 40}\nmodel: |\n  X ~ normal(0, 1)\n  hit = X > a\n"
+                    "estimate: [hit]\nimportance: {X: 'normal(a, 1)'}\nsweep: {a: [40, 40.01]}\n"
+                    "replications: 5000\n")
+        figure, = self.figures("Scenarios", "hit")
+        reach = 1.96 * self.field("hit", "rel_stderr")
+        ends = self.field("hit", "log10") + np.log10([1 - reach, 1 + reach])
+        assert_at(figure.whiskers("y1 y2"), figure.pixels("y", ends, log=True))
+
+    def test_a_sweep_that_repeats_a_value(self):
+        self.report("params: {m: 0, s: 1}\nmodel: X ~ normal(m, s)\nestimate: [X]\n"
+                    "sweep: {m: [0, 0, 1], s: [1, 2]}\nreplications: 100\n")
+        self.assertEqual(self.figures("Scenarios", "X")[0].legend, ["m = 0", "m = 0", "m = 1"])
+
     def test_a_long_array_keeps_its_spike(self):
         self.report("model: |\n  X ~ uniform()\n  y = grid(1, 10000) * X\n  y[7777] = 9\n"
                     "estimate: [y]\nreplications: 16\n")
@@ -265,6 +279,13 @@ class Report(FolderTest):
         self.assertEqual(b.title, "b")
         assert_at(b.dots()[1], b.pixels("y", records["trace_point"][:, 1]))
         self.assertEqual([row[0] for row in self.rows("records")], list(records))
+
+    def test_the_trace_of_the_model_that_was_chosen(self):
+        draws = np.random.default_rng(1).normal([0, 5], 1, (60, 2)).ravel()
+        self.write("d.csv", "x\n" + "".join(f"{x}\n" for x in draws))
+        self.report("data: {d: d.csv}\nfit: {family: mixture, of: d.x, components: [1, 2]}\n")
+        figure, = self.figures("The course of the fit")
+        assert_at(figure.dots()[1][-1], figure.pixels("y", self.field("log_likelihood")))
 
     def test_a_part(self):
         self.report(NORMAL, "--part", "2/3", "--replications", "1e6")
