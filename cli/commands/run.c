@@ -67,8 +67,11 @@ static void announce(const Run *run) {
     char count[COUNT_SIZE];
     if (!saved->earlier || run->call->options[OPTION_QUIET])
         return;
-    (void)fprintf(stderr, "Resuming after %s replications",
-                  format_count(saved->earlier->replications, count));
+    (void)fputs("Resuming", stderr);
+    // Chains, filters and fits count none until they end.
+    if (saved->earlier->replications)
+        (void)fprintf(stderr, " after %s replications",
+                      format_count(saved->earlier->replications, count));
     print_line(stderr, " from ", saved->claim.destination.path);
 }
 

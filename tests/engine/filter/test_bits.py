@@ -37,7 +37,9 @@ class Bits(BatchTest):
             self.wait_for_lock()
             time.sleep(0.1)
             self.halt(process)
-        self.assertEqual(self.result("--resume", launcher=mpirun(2)), wanted)
+        resumed = self.buffon("run", "job.yaml", "--json", "--resume", launcher=mpirun(2))
+        self.assertEqual(resumed.reproducible, wanted)
+        self.assertIn("Resuming from", resumed.stderr)
 
     def test_a_killed_run_goes_on_within_its_filter(self):
         self.write_job(2500, particles=12000, filters=1)
