@@ -48,8 +48,9 @@ static void doubt_likelihood(const Findings *findings) {
     if (spread > WIDEST_LOG_SPREAD)
         result_warn(
             findings->result,
-            "log_likelihood is dominated by one filter or a few, and so likely too low: "
-            "their logarithms have a standard deviation of %.2g; about %.1g particles would "
+            "log_likelihood is dominated by one filter or a few, and so likely too low, and the "
+            "other estimates may be biased beyond their errors: the filters' logarithms have a "
+            "standard deviation of %.2g; about %.1g particles would "
             "bring that to 0.5",
             spread, 4 * spread * spread * (double)findings->script->request->particles);
 }

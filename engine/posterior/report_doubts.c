@@ -5,6 +5,7 @@
 
 enum {
     MOST_NAMED = 4,
+    FEWEST_CHAINS = 4,
     ENOUGH_DRAWS = 400, // effective ones
     ENOUGH_TIMES = 5,   // autocorrelation times in the warm-up
 };
@@ -177,9 +178,8 @@ void report_complaints(const Report *report) {
             report->result,
             "Part of the posterior lies closer to a bound than doubles can tell, and is left "
             "out, which biases the results. Choose a less extreme prior.");
-    if (posterior->chains == 1 && posterior->stages.count)
-        result_warn(report->result,
-                    "One chain cannot show whether it has missed a mode; run several.");
+    if (posterior->chains < FEWEST_CHAINS && posterior->stages.count)
+        result_warn(report->result, "So few chains may all miss a mode; run 32 or more.");
     if (report->chains->course->restarts)
         result_note(report->result,
                     "In the warm-up, a chain was moved %" PRIu64 " time%s from a region of "

@@ -34,7 +34,8 @@ class Warnings(PosteriorTest):
 
     def test_numbers_that_are_hard_to_tell(self):
         self.assert_warns("under 400", COUNTS, ["r"], chains=2, draws=400)
-        self.assert_warns("One chain", COUNTS, ["r"], chains=1)
+        for chains in (1, 3):
+            self.assert_warns("So few chains", COUNTS, ["r"], chains=chains)
         self.assert_warns("tail is heavy", COUNTS + "; c ~ cauchy(r)", ["c"])
         self.assert_warns("Too few draws", COUNTS, ["r"],
                           keys={"quantiles": {"of": "r", "levels": 0.999999}})
