@@ -76,6 +76,26 @@ static void check_wider(Fitting *fitting, const double *inverse) {
     }
 }
 
+// The curvature at a kink or a stair says nothing of a level stretch beside it.
+static void allow_for_rivals(Fitting *fitting, const double *inverse, double *noise) {
+    Solver *solver = fitting->fitter.solver;
+    bool *marks = NEW(&fitting->proceeding->arena, bool, solver->count);
+    for (size_t i = 0; i < solver->count; i++) {
+        if (fitting->undetermined[i] || solver_on_bound(solver, i))
+            continue;
+        double *variance = &noise[i * (solver->count + 1)];
+        const double distance = solver_rival_distance(solver, inverse, i, sqrt(*variance));
+        marks[i] = distance > 0;
+        *variance = fmax(*variance, distance * distance / 4);
+    }
+    const char *list = list_marked(fitting, marks);
+    if (list)
+        result_warn(fitting->proceeding->result,
+                    "the objective is all but level beside the optimum, so other values of %s may "
+                    "do as well; the errors are widened to reach them",
+                    list);
+}
+
 static void add_noise(Fitting *fitting, const double *inverse) {
     Solver *solver = fitting->fitter.solver;
     Result *result = fitting->proceeding->result;
@@ -86,6 +106,7 @@ static void add_noise(Fitting *fitting, const double *inverse) {
         invert_surrogate(fitting);
     else if (n > 1)
         check_wider(fitting, inverse);
+    allow_for_rivals(fitting, inverse, noise);
     if (!fitting->covariance) {
         fitting->covariance = noise;
         result_note(result, "The parameters' errors are Monte Carlo errors: they shrink with more "

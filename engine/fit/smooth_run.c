@@ -4,6 +4,8 @@
 
 #include <inttypes.h>
 
+enum { MOST_RETRIED = 100, RETRY_ITERATIONS = 500 };
+
 void fitter_open(Fitter *fitter, const SmoothPlan *plan) {
     Workshop *workshop = &fitter->workshop;
     const FitRequest *request = &plan->request.common;
@@ -28,10 +30,12 @@ static _Noreturn void refuse_start(Fitting *fitting) {
     workshop_explain(&fitting->fitter.workshop, request->start.items, purpose_key(job, PURPOSE_FIT),
                      fitting->plan->simulated ? job->replications : 1, STATUS_REFUSED);
     refuse(arena, job->params.items[request->over.items[0].parameter].place,
-           "%s'%s' is not finite at the start (%s)%s; give a start in 'params' where it is",
+           "%s'%s' is not finite at the start (%s)%s; give a start in 'params' where it is%s",
            isfinite(value) ? "the slope of " : "", objective_name(request),
            fit_spell_point(arena, request, request->start.items),
-           !request->objective.text && value > 0 ? ", which gives some observation no chance" : "");
+           !request->objective.text && value > 0 ? ", which gives some observation no chance" : "",
+           request->objective.text ? ""
+                                   : ", and check for data that are missing or outside their law");
 }
 
 typedef struct {
@@ -65,6 +69,46 @@ static Course descend_from(Fitting *fitting, const double *start) {
                                                    .point_size = request->count});
 }
 
+// A long step across 0 may pass a pole, as of 1 / (K + x), and end in a poor valley behind it. This
+// gives an optimum with the signs of the start, if the fit has left those and done worse; or NULL.
+static const double *better_with_signs(Fitting *fitting, const double *start) {
+    const Solver *found = fitting->fitter.solver;
+    const size_t n = found->count;
+    bool crossed = false;
+    for (size_t i = 0; i < n; i++)
+        crossed |= start[i] * found->x[i] < 0;
+    if (!crossed || n > MOST_RETRIED || found->objective.groups || found->objective.sample)
+        return NULL;
+    Solver *held = solver_create(&fitting->proceeding->arena, &found->objective, found->method,
+                                 found->low, found->high, found->tolerance);
+    for (size_t i = 0; i < n; i++) {
+        held->low[i] = start[i] > 0 ? fmax(held->low[i], 0) : held->low[i];
+        held->high[i] = start[i] < 0 ? fmin(held->high[i], 0) : held->high[i];
+    }
+    const double to_beat = found->at->value - 1e-9 * (1 + fabs(found->at->value));
+    return solver_start(held, start) &&
+                   solver_finish(held, RETRY_ITERATIONS) == VERDICT_CONVERGED &&
+                   held->at->value < to_beat
+               ? held->x
+               : NULL;
+}
+
+static Course best_descent(Fitting *fitting, const double *start) {
+    Result *result = fitting->proceeding->result;
+    const size_t records = result->records.count;
+    const Course course = descend_from(fitting, start);
+    const double *better =
+        course.verdict == VERDICT_OUT_OF_ITERATIONS ? NULL : better_with_signs(fitting, start);
+    if (!better)
+        return course;
+    result->records.count = records; // the first trace gives way
+    result_note(result,
+                "A parameter changed sign on the way to %s = %.7g, so the fit began again from a "
+                "better point, found with the signs of the start.",
+                objective_name(fitting->request), course.objective);
+    return descend_from(fitting, better);
+}
+
 static void report_failure(Fitting *fitting, const Course *course) {
     Proceeding *proceeding = fitting->proceeding;
     Arena *arena = &proceeding->arena;
@@ -91,7 +135,7 @@ static void fit_and_report(void *context) {
             refuse_start(fitting);
         start = best_start(fitting);
     }
-    const Course course = descend_from(fitting, start);
+    const Course course = best_descent(fitting, start);
     if (fitting->plan->simulated)
         proceeding->result->replications = proceeding->plan->job->replications;
     if (course.verdict != VERDICT_CONVERGED) {

@@ -2,21 +2,23 @@
 // Differences must be wider than the roughness, and the fit may stop well within the error.
 #include "engine/fit/smooth/parts.h"
 
-enum { MAX_DOUBLINGS = 12, MAX_HALVINGS = 16, MAX_CHORDS = 6, MAX_UNSETTLED = 4 };
+enum { MAX_DOUBLINGS = 12, MAX_HALVINGS = 16, MAX_CHORDS = 6, MAX_UNSETTLED = 4, MAX_RIVALS = 24 };
 
 // A width changes the objective by so many standard errors of that change.
 static const double CLEAR = 10;
 static const double WELL_WITHIN = 0.2; // of a standard error
+static const double RIVAL_ERRORS = 2;
+// At a kink, the slope on one side over the change of slope across two widths is up to two widths.
+static const double KINK_WIDTHS = 2.5;
 
 static double scatter(Solver *solver, const double *x, double *gradient, double *shares) {
     memcpy(solver->objective.widths, solver->widths, solver->count * sizeof(double));
     return solver->objective.scatter(solver->objective.context, x, gradient, shares);
 }
 
-// Whether the mean of the values at these points stands clear of `value`, that at x, whose shares
-// are in `scratch->shares`.
-static bool is_clear(const Solver *solver, double value, const double *values, const double *shares,
-                     size_t count, double errors) {
+// The error of the change from x, whose shares are in `scratch->shares`, to the mean of one or two
+// points.
+static double error_of_change(const Solver *solver, const double *shares, size_t count) {
     const size_t groups = solver->objective.groups;
     double variance = 0;
     for (size_t k = 0; k < groups; k++) {
@@ -24,8 +26,14 @@ static bool is_clear(const Solver *solver, double value, const double *values, c
             (shares[k] + shares[(count - 1) * groups + k]) / 2 - solver->scratch->shares[k];
         variance += share * share;
     }
+    return sqrt(variance);
+}
+
+// Whether the mean of the values at these points stands clear of `value`, that at x.
+static bool is_clear(const Solver *solver, double value, const double *values, const double *shares,
+                     size_t count, double errors) {
     return fabs((values[0] + values[count - 1]) / 2 - value) >
-           errors * sqrt(variance) + 1e-9 * fabs(value);
+           errors * error_of_change(solver, shares, count) + 1e-9 * fabs(value);
 }
 
 bool differs_clearly(Solver *solver, const double *point) {
@@ -64,14 +72,22 @@ static WidthTest test_width(Solver *solver, double value, size_t i, double width
     return test;
 }
 
+static double size_of(const Solver *solver, size_t i) {
+    return fmax(fabs(solver->x[i]), solver_reach(solver, i) / 16);
+}
+
+static double narrowest_width(const Solver *solver, size_t i) {
+    return 1e-4 * size_of(solver, i);
+}
+
 // It comes from above, since a width that crosses none of the jumps looks free of noise. Among
 // jumps it also keeps within the bounds, as a lopsided difference is biased.
 static double tuned_width(Solver *solver, double value, size_t i) {
     const double x = solver->x[i];
     const double reach = solver_reach(solver, i);
-    const double size = fmax(fabs(x), reach / 16);
+    const double size = size_of(solver, i);
     const double room = fmin(x - solver->low[i], solver->high[i] - x);
-    const double narrowest = 1e-4 * size;
+    const double narrowest = narrowest_width(solver, i);
     double widest = fmin(4 * reach, (solver->high[i] - solver->low[i]) / 2);
     double width = solver->widths[i] > 0 ? 4 * solver->widths[i] : reach / 16;
     if (solver->objective.jumps) {
@@ -146,6 +162,37 @@ void solver_noise(Solver *solver, const double *inverse, double *covariance) {
         add_square(solver, inverse, bias_of(solver, s->above), covariance);
 }
 
+// Whether the point may be as good as x. Among jumps short changes are mostly noise, so there it
+// must be level with x, or clearly better.
+static bool is_rival(Solver *solver, double value, const double *point) {
+    double *shares = solver->scratch->other_shares;
+    const double rise = scatter(solver, point, NULL, shares) - value;
+    const double errors = solver->objective.jumps ? -RIVAL_ERRORS : RIVAL_ERRORS;
+    return rise == 0 || (isfinite(rise) &&
+                         rise + 1e-12 * fabs(value) < errors * error_of_change(solver, shares, 1));
+}
+
+// Along row i of the inverse, a parabola rises by 4 errors of that rise within 8 of the unknown.
+double solver_rival_distance(Solver *solver, const double *inverse, size_t i, double error) {
+    const Scratch *s = solver->scratch;
+    const double *row = inverse + i * solver->count;
+    const double value = scatter(solver, solver->x, NULL, s->shares);
+    const double nearest = fmax(4 * RIVAL_ERRORS * error, narrowest_width(solver, i));
+    double farthest = 0;
+    for (int side = -1; side <= 1; side += 2) {
+        const double room = fabs((side < 0 ? solver->low : solver->high)[i] - solver->x[i]);
+        double distance = nearest;
+        for (unsigned k = 0; k < MAX_RIVALS && distance < room; k++) {
+            solver_place(solver, row, side * distance / row[i], s->trial);
+            if (!is_rival(solver, value, s->trial))
+                break;
+            distance *= 2;
+            farthest = fmax(farthest, fmin(distance, room));
+        }
+    }
+    return farthest;
+}
+
 // Whether no element of the step is above both so many standard errors and so many widths.
 static bool step_is_within(const Solver *solver, double errors, double widths) {
     for (size_t i = 0; i < solver->count; i++) {
@@ -191,7 +238,8 @@ Verdict review_simulated(Solver *solver) {
     const bool settled = definite && settles(solver, hessian);
     if (settled && widths_are_modest(solver) && !solver->objective.jumps)
         return probe_runaway(solver);
-    const bool near = settled || step_is_within(solver, 1, 1);
+    const bool near =
+        settled || step_is_within(solver, 1, solver->objective.jumps ? 1 : KINK_WIDTHS);
     if (!settled && line_search(solver, 0.2)) {
         memcpy(solver->step, solver->moved, solver->count * sizeof(double));
         if (!step_is_within(solver, 0, 1) || solver->at->unsettled++ < MAX_UNSETTLED)

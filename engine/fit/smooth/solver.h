@@ -109,6 +109,10 @@ bool solver_invert(Solver *solver, const double *matrix, double *inverse, bool *
 // How x would vary with other random numbers, given the inverse of the Hessian.
 void solver_noise(Solver *solver, const double *inverse, double *covariance);
 
+// How far from x unknown i may do as well, for all that the random numbers show; 0 if that is no
+// further than its error allows.
+double solver_rival_distance(Solver *solver, const double *inverse, size_t i, double error);
+
 static inline bool solver_on_bound(const Solver *solver, size_t i) {
     return solver->x[i] <= solver->low[i] || solver->x[i] >= solver->high[i];
 }

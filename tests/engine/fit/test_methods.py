@@ -65,6 +65,15 @@ class Optima(unittest.TestCase):
             outcome = minimize("f = x^2 + (y^2 - 1)^2", {"x": 1, "y": 0}, "xy", method)
             self.assertAlmostEqual(abs(field(outcome, "value", "y")[0]), 1, 7, method)
 
+    def test_a_step_across_a_pole_is_made_good(self):
+        dose = np.repeat([0.02, 0.06, 0.11, 0.22, 0.56, 1.1], 2)
+        known = {"dose": dose, "rate": 210 * dose / (0.06 + dose) + np.tile([9, -9], 6)}
+        for method in ("newton", "gauss_newton", "bfgs"):
+            for x, y in [(1, 0.01), (1, 0.1), (1, 1), (1, 10), (10, 0.1), (10, 1)]:
+                outcome = minimize("f = sum((rate - x * dose / (y + dose))^2)",
+                                   {"x": x, "y": y, **known}, "xy", method)
+                np.testing.assert_allclose(field(outcome, "value", "x", "y"), [210, 0.06], 1e-6)
+
     def test_awkward_optima_are_found_and_flagged(self):
         for model, over, optimum, warning in [
                 (ROSENBROCK, {"x": [-2, 0.5], "y": "free"}, 0.25, "on a bound of x"),
@@ -94,6 +103,12 @@ class NoOptimum(unittest.TestCase):
         self.assertEqual(result["status"], "unconverged")
         self.assertIsNone(result["estimates"]["x"]["stderr"])
         return result
+
+    def test_a_saddle_that_no_probe_leaves(self):
+        # It rises along every axis, and has too many unknowns for its eigenvectors to be tried.
+        outcome = minimize("f = sum(x^2) - sum(x)^2 / 2", {"x": np.zeros(201)}, "x")
+        self.assertEqual(outcome.status, 1)
+        self.assertIn("stopped at a saddle", outcome.stderr)
 
     def test_unbounded_objectives(self):
         for model, over in [("f = x", "x"), ("f = x^3", "x"), ("f = x^2 - y^2", "xy"),

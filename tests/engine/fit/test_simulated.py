@@ -32,6 +32,29 @@ class Simulated(unittest.TestCase):
         self.check(job(NEWSVENDOR, {"q": 2}, {"q": [0, 500]}, {"maximize": "profit"},
                        estimate=["short"]), {"q": BEST_ORDER, "profit": BEST_PROFIT, "short": 0.3})
 
+    def test_an_optimum_at_a_kink_of_the_mean(self):
+        for model, best in [("D ~ poisson(20)\np = 5 * min(D, q) - 3 * q", 19),
+                            ("D ~ normal(0, 9)\np = 5 * min(max(D, 0), q) - 3 * q", 0),
+                            ("D ~ normal(100, 10)\np = min(D, q) - 2 * max(q - 90, 0)", 90)]:
+            for seed in range(4):
+                outcome = run(job(model, {"q": 5}, "q", {"maximize": "p"}, replications=10000,
+                                  seed=seed))
+                self.assertEqual(outcome.status, 0, outcome.stderr)
+                self.assertAlmostEqual(field(outcome, "value", "q")[0], best, delta=1e-3)
+
+    def test_errors_reach_across_a_level_stretch(self):
+        # 18 beats 19 by only 0.003 in the first. In the second, all from 19 to 20 is best.
+        for profit, best in [("5 * min(D, q) - 3.09 * q", 18),
+                             ("5 * min(D, floor(q)) - 3 * floor(q)", 19.2)]:
+            for seed in range(8):
+                outcome = run(job(f"D ~ poisson(20)\np = {profit}", {"q": 5}, {"q": [0, 500]},
+                                  {"maximize": "p"}, replications=10000, seed=seed))
+                self.assertEqual(outcome.status, 0, outcome.stderr)
+                if "singular" not in outcome.stderr:
+                    error = field(outcome, "stderr", "q")[0]
+                    self.assertLess(abs(field(outcome, "value", "q")[0] - best), 2 * error + 1e-9)
+                    self.assertLess(error, 2)
+
     def test_every_method(self):
         for method in METHODS + SINGLE_METHODS:
             outcome = run(job(NEWSVENDOR, {"q": 900}, "q", {"maximize": "profit", "method": method},
