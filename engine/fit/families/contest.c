@@ -2,6 +2,8 @@
 
 #include "engine/fit/families/ascent.h"
 
+#include <string.h>
+
 // A climb waits once so many iterations at its pace would not make up its deficit,
 static const double HORIZON = 100;
 // and a whole contest is given up likewise.
@@ -85,7 +87,10 @@ static Iterate iterate(void *context, const Course *course) {
     Race *race = context;
     const Contest *contest = race->contest;
     const Family *family = contest->family;
-    for (size_t k = 0; !course->iterations && k < contest->starts; k++)
+    if (!course->iterations && contest->from)
+        memcpy(ascent_next(ascent_of(race, 0), family), contest->from,
+               family->size * sizeof(double));
+    for (size_t k = 0; !course->iterations && !contest->from && k < contest->starts; k++)
         family->rules->start(family, k, race->passes->proceeding,
                              ascent_next(ascent_of(race, k), family));
     choose_runners(race);

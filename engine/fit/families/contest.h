@@ -13,6 +13,7 @@ typedef struct {
     double tolerance; // in standard errors
     double to_beat;   // it may end early if it is far from reaching this; or -INFINITY
     const char *label, *trace;
+    const double *from; // the one start, in place of the family's; or NULL
 } Contest;
 
 typedef struct {

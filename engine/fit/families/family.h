@@ -41,8 +41,9 @@ typedef struct {
 
 struct Family {
     const FamilyRules *rules;
-    const char *name; // among the candidates, as in "3 components, full covariance"
-    const char *tag;  // the same, for the names of records
+    const char *name;    // among the candidates, as in "3 components, full covariance"
+    const char *tag;     // the same, for the names of records
+    const Family *scout; // the same model on some of the rows, to compare starts on; or NULL
     LIST(Piece) pieces;
     size_t size, sum_count, free_count;
     size_t rows;

@@ -9,7 +9,7 @@
 
 // A point is no optimum if Newton's step from it is longer than so many standard errors.
 static const double FARTHEST = 0.01;
-enum { MOST_LISTED = 5 };
+enum { MOST_LISTED = 5, SCOUT_ITERATIONS = 100 };
 
 typedef struct {
     const Family *family;
@@ -19,6 +19,30 @@ typedef struct {
 
 static double bic_penalty(const Family *family) {
     return (double)family->free_count * scalar_log((double)family->rows);
+}
+
+// On a long table the starts compete on some of the rows, and only the best goes on to all.
+static Winner run_scouted(Passes *passes, const Contest *whole) {
+    if (!whole->family->scout || whole->starts == 1)
+        return contest_run(passes, whole);
+    Contest contest = *whole;
+    contest.family = whole->family->scout;
+    contest.iterations =
+        whole->iterations < SCOUT_ITERATIONS ? whole->iterations : SCOUT_ITERATIONS;
+    contest.to_beat = -INFINITY;
+    contest.trace = NULL;
+    const Winner scouted = contest_run(passes, &contest);
+    if (scouted.trouble)
+        return contest_run(passes, whole);
+    contest = *whole;
+    contest.starts = 1;
+    contest.from = scouted.point;
+    Winner winner = contest_run(passes, &contest);
+    if (winner.trouble)
+        return contest_run(passes, whole);
+    winner.agreeing = scouted.agreeing;
+    winner.collapsed = scouted.collapsed;
+    return winner;
 }
 
 static Entrant enter(Passes *passes, const Family *family, double best_bic) {
@@ -34,7 +58,7 @@ static Entrant enter(Passes *passes, const Family *family, double best_bic) {
         .label = "log_likelihood",
         .trace =
             alone ? "trace" : arena_format(&passes->proceeding->arena, "trace_%s", family->tag)};
-    const Winner winner = contest_run(passes, &contest);
+    const Winner winner = run_scouted(passes, &contest);
     return (Entrant){family, winner,
                      winner.trouble ? INFINITY : bic_penalty(family) - 2 * winner.value};
 }
@@ -169,6 +193,9 @@ static const char *report_entrant(Passes *passes, const Entrant *entrant) {
                              : reason_of(arena, winner, own->request);
     if (!reason)
         report_starts(proceeding->result, winner, own->starts);
+    if (family->scout && own->starts > 1)
+        result_note(proceeding->result, "The starts were first compared on %zu of the rows",
+                    family->scout->rows);
     family->rules->report(family, (Fit){proceeding, point, sums, errors, scratch});
     const double value = sums[family->sum_count];
     fit_report_number(proceeding, "log_likelihood", value, NAN);

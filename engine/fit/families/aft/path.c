@@ -173,7 +173,7 @@ static void fit_at(Passes *passes, Aft *aft, Path *path, size_t i) {
                              request->common.tolerance,
                              -INFINITY,
                              "objective",
-                             path->length == 1 ? "trace" : NULL};
+                             .trace = path->length == 1 ? "trace" : NULL};
     const Winner winner = contest_run(passes, &contest);
     aft->start = winner.point;
     path->iterations += winner.course.iterations;

@@ -51,7 +51,8 @@ static bool is_new(const FamilyPlan *own, Hidden *hidden) {
     return true;
 }
 
-static void add_candidate(Plan *plan, FamilyPlan *own, const HiddenKind *kind, Hidden sketch) {
+static void add_candidate(Plan *plan, FamilyPlan *own, const HiddenKind *kind, Hidden sketch,
+                          const Hidden *thin) {
     Arena *arena = &plan->arena;
     if (!is_new(own, &sketch))
         return;
@@ -76,6 +77,13 @@ static void add_candidate(Plan *plan, FamilyPlan *own, const HiddenKind *kind, H
                "the model with %s is too large: its numbers times the starts pass 10,000,000",
                family->name);
     family->scratch += desk_size(hidden);
+    if (thin->sample) {
+        Hidden *scout = arena_copy(arena, hidden, 1, sizeof *hidden);
+        scout->sample = thin->sample;
+        scout->begins = thin->begins;
+        kind->finish(arena, scout, plan->job->procedure_place);
+        family->scout = &scout->family;
+    }
     kind->finish(arena, hidden, plan->job->procedure_place);
     PUSH(arena, own->candidates, family);
 }
@@ -87,15 +95,16 @@ void plan_hidden(Plan *plan, FamilyPlan *own, const HiddenKind *kind, const bool
     const FamilyRequest *request = own->request;
     Hidden sketch = {.law = LAWS[request->law], .begins = begins};
     sketch.sample = load_sample(&plan->arena, &request->of, sketch.law);
+    const Hidden thin = hidden_thin(&plan->arena, sketch);
     own->starts = request->starts ? request->starts : DEFAULT_STARTS;
     const size_t counts = request->counts.count ? request->counts.count : kind->most_by_default;
     for (size_t i = 0; i < counts && i < sketch.sample->rows; i++) {
         sketch.count = request->counts.count ? request->counts.items[i] : i + 1;
         if (!request->structures.count)
-            add_candidate(plan, own, kind, sketch);
+            add_candidate(plan, own, kind, sketch, &thin);
         for (size_t k = 0; k < request->structures.count; k++) {
             sketch.structure = request->structures.items[k];
-            add_candidate(plan, own, kind, sketch);
+            add_candidate(plan, own, kind, sketch, &thin);
         }
     }
     const char *which =

@@ -103,5 +103,9 @@ typedef struct {
 
 Seeds find_seeds(const Hidden *hidden, Dice *dice);
 
+// The same model's sample and sequences, cut down to some rows from all over a long table. The
+// sample is NULL if the table is short.
+Hidden hidden_thin(Arena *arena, Hidden whole);
+
 // Copies a column into the sample, and notes its centre and variance.
 void sample_add_column(Arena *arena, Sample *sample, size_t k, const Series *series);

@@ -89,7 +89,7 @@ class HiddenMarkov(FamilyTest):
         random = np.random.default_rng(5)
         x = random.poisson(2 + 18 * states(random, 10**6))
         self.write("d.csv", "x\n" + "\n".join(map(str, x.tolist())))
-        estimates = self.fit(**MARKOV, law="poisson", starts=1, tolerance=1e-3).estimates
+        estimates = self.fit(**MARKOV, law="poisson", starts=3, tolerance=1e-3).estimates
         names = ("transition", "means")
         gaps = field(estimates, names) - [0.9, 0.1, 0.25, 0.75, 2, 20]
         self.assertLess(abs(gaps / field(estimates, names, "stderr")).max(), 4)

@@ -81,6 +81,15 @@ class Mixtures(FamilyTest):
         self.assert_is_maximum(self.fit(**keys).estimates, log_likelihood, NAMES[:2], [0, 2, 3])
         self.assert_routes_agree(NAMES[:2], 0.1, **keys)
 
+    def test_a_long_sorted_table_is_scouted_throughout(self):
+        means = np.repeat([0, 8, 30], [150000, 60000, 500])
+        x = np.random.default_rng(9).normal(means).round(2)
+        self.write("d.csv", "x\n" + "\n".join(map(str, x.tolist())))
+        result = self.fit(**LINE, components=3, starts=3).json
+        self.assertIn("compared on 50000 of the rows", str(result["notes"]))
+        np.testing.assert_allclose(result["estimates"]["means"]["value"],
+                                   [x[means == mean].mean() for mean in (0, 8, 30)], atol=1e-3)
+
     def test_intervals_cover(self):
         random = np.random.default_rng(3)
         truth = np.array([0.4, 0.6, 0, 3, 1, 0.7])
