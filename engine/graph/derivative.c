@@ -84,9 +84,23 @@ static bool is_square(const Node *node) {
            same_term(node->operands[0], node->operands[1]);
 }
 
+// Whether r is a residual at all: a weight of 0, or a choice of 0, leaves its row out.
+static Term is_residual(const Sweep *sweep, Term r) {
+    Graph *graph = sweep->graph;
+    const Node *node = graph_node(graph, term_node(r));
+    if (node->kind != NODE_OPERATION)
+        return constant(1);
+    const Term x[] = {node->operands[0], node->operands[1], node->operands[2]};
+    if (node->operation == OP_MULTIPLY && moves(sweep, x[0]) != moves(sweep, x[1]))
+        return APPLY(graph, OP_NOT_EQUAL, x[moves(sweep, x[0])], constant(0));
+    if (node->operation != OP_WHERE || moves(sweep, x[0]))
+        return constant(1);
+    return term_where(graph, x[0], constant(!is_zero(x[1])), constant(!is_zero(x[2])));
+}
+
 static Term tangent_of_square(const Sweep *sweep, const Node *node) {
-    const Term change =
-        sweep->change ? sweep->change(sweep->graph, node->operands[0]) : constant(1);
+    const Term change = sweep->change ? sweep->change(sweep->graph, node->operands[0])
+                                      : is_residual(sweep, node->operands[0]);
     return node->operation == OP_FMA
                ? term_add(sweep->graph, change, tangent(sweep, node->operands[2]))
                : change;

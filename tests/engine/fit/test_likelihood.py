@@ -111,6 +111,15 @@ class Likelihood(unittest.TestCase):
             assert_allclose(errors, y.std() / 60**0.5 * np.array([np.nan, np.nan, 1, 2 * y.std()]),
                             rtol=1e-6)
 
+    def test_rows_without_weight_are_not_residuals(self):
+        for rows in (20, 300):
+            y, w = self.random.normal(3, 1, rows), np.arange(rows) % 2
+            for terms in ("d.w * (d.y - m)^2", "(d.w * (d.y - m))^2", "where(d.w, d.y - m, 0)^2"):
+                outcome = run(job(f"f = sum({terms})", {"m": 1}, "m", {"minimize": "f"}, **DATA),
+                              files={"d.csv": table(y=y, w=w)})
+                assert_allclose(field(outcome, "stderr", "m"),
+                                y[1::2].std(ddof=1) / (rows / 2) ** 0.5, err_msg=terms)
+
     def test_least_squares(self):
         for rows in (12, 3000):
             x = self.random.uniform(0.02, 1, rows)
