@@ -2,6 +2,8 @@
 import os
 import re
 import subprocess
+from collections import Counter
+from pathlib import Path
 
 from tests.support import BUFFON, ROOT, FolderTest
 
@@ -21,6 +23,13 @@ class Surface(FolderTest):
             wanted |= declared("cluster/include/buffon_mpi.h")
         symbols = output_of("nm", "-D", "--defined-only", os.environ["BUFFON_LIBRARY"])
         self.assertEqual({line.split()[-1] for line in symbols.splitlines()}, wanted)
+
+    def test_no_two_files_define_one_name(self):
+        """From static libraries, the linker would take either without a word."""
+        archives = list(Path(os.environ["BUFFON_LIBRARY"]).parent.glob("*/libbuffon_*.a"))
+        names = Counter(re.findall(r" [TDRB] (\w+)\n", output_of("nm", "-g", *archives)))
+        self.assertIn("run_plan", names)
+        self.assertEqual([name for name, count in names.items() if count > 1], [])
 
     def test_fortran_has_every_function(self):
         module = (ROOT / "engine/include/buffon.f90").read_text()
