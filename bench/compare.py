@@ -21,7 +21,7 @@ from bench.peers.field import Peer, Timing, prepare_peers, time_buffon  # noqa: 
 from bench.peers.jobs import TITLES  # noqa: E402
 from bench.study.plot import Axis, line, text  # noqa: E402
 
-COLOURS = ("#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#555555")
+COLOURS = ("#d55e00", "#000000", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 Race = dict[str, Timing]  # by name, with Buffon's first
 Races = dict[tuple[str, int], Race]  # by row and number of cores
 
@@ -93,7 +93,7 @@ def plot(races: Races, names: Sequence[str]) -> Iterator[str]:
         yield line([(x, 50), (x, bottom)], "#222" if tick == 1 else "#e4e4e4")
         yield text(x, bottom + 16, f"{tick:g}")
     for k, (name, colour) in enumerate(zip(names, COLOURS)):
-        yield text(180 + 100 * k, 28, f"● {name}", colour=colour)
+        yield text(70 + 105 * k, 28, f"● {name}", colour=colour)
     for number, (row, timings) in enumerate(shown.items()):
         y = 75 + 30 * number
         yield text(120, y + 4, TITLES[row], "end")

@@ -71,7 +71,9 @@ def prepare_peers(folder: Path) -> list[Peer]:
     mkl = (f"-I{folder}/include", str(max(folder.glob("lib/libmkl_rt.so*"))),
            f"-Wl,-rpath,{folder}/lib")
     module = [python, "-B", "-m"]
-    return [Peer("oneMKL", build_c(folder / "with_onemkl", "onemkl", *mkl), ("icdf", "box-muller")),
+    onemkl = build_c(folder / "with_onemkl", "onemkl", *mkl)
+    return [Peer("oneMKL", onemkl, ("full-inverse", "full-box-muller")),
+            Peer("oneMKL, 8 digits", onemkl, ("inverse", "box-muller"), lacks=("ruin",)),
             Peer("-Ofast C", build_c(folder / "with_plain_c", "plain")),
             Peer("JAX", [*module, "bench.peers.with_jax"], ("threefry2x32", "unsafe_rbg")),
             Peer("Numba", [*module, "bench.peers.with_numba"]),

@@ -72,11 +72,11 @@ static inline const double *next_normals(Source *source) {
     return source->draws;
 }
 
-// Two for each path.
-static inline const double *next_exponentials(Source *source) {
+// The logarithms of uniforms, two for each path.
+static inline const double *next_logarithms(Source *source) {
     draw_uniforms(source, source->draws, source->draws + PATHS);
     for (int i = 0; i < 2 * PATHS; i++)
-        source->draws[i] = -log(source->draws[i]);
+        source->draws[i] = log(source->draws[i]);
     return source->draws;
 }
 

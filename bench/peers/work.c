@@ -183,9 +183,9 @@ static void ruin(Source *source, Sums *sums) {
     PER_PATH ended[2 * PATHS];
     int count = 0;
     while (count < PATHS) {
-        const double *claims = next_exponentials(source);
+        const double *claims = next_logarithms(source);
         const double *gaps = claims + PATHS;
-        EACH_PATH loss[i] += 1.5 * claims[i] - gaps[i];
+        EACH_PATH loss[i] += gaps[i] - 1.5 * claims[i];
         for (double *group = loss; group < loss + PATHS; group += GROUP) {
             double highest = 0;
             for (int i = 0; i < GROUP; i++)
