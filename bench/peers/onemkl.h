@@ -43,8 +43,8 @@ static inline void full_box_muller(Source *source) {
     enum { HALF = DRAWS / 2 };
     _Alignas(64) double radius[HALF];
     double *z = source->draws;
-    draw_uniforms(source, radius, HALF, 6.283185307179586);
-    vdSinCos(HALF, radius, z, z + HALF);
+    draw_uniforms(source, radius, HALF, 2);
+    vdSinCospi(HALF, radius, z, z + HALF);
     draw_uniforms(source, radius, HALF, 1);
     vdLn(HALF, radius, radius);
     for (int i = 0; i < HALF; i++)
