@@ -26,19 +26,22 @@ INSTEAD = {
     "conditionals:": """params: {y: [1, 2, 4]}
 model: mu ~ normal(0, 5); tau ~ gamma(1, rate=1); observe y ~ normal(mu, 1 / sqrt(tau))
 estimate: [mu]""",
+    "family: censored": "data: {bearings: bearings.csv}",
     "calibration.h5": "model: S ~ gbm([1], 100, 0, vol)\nestimate: [S]\nfit:\nderive:",
 }
 
 # By words in a piece of a model: what comes before and after it, and the keys that it needs.
 AROUND = {
     "def payoff": ("", 'y = payoff([3], 5, "put")', "estimate: [y]"),
+    "least_squares([1, d.x, d.x^2]": ("a = 0; slopes = [1, 1]; sigma = 9; life = weibull(2, 5)", "",
+                                      "data: {d: all.csv}\nestimate: [b]"),
     "law power": ("", "y ~ power(2)", "estimate: [y]"),
     "is_missing(d.x[i])": ("m = 1; s = 1; sigma = 1; a ~ normal(); b ~ normal()", "",
                            "estimate: [b]\ndata: {d: {file: gaps.csv, missing: nan}}\n"
                            "posterior: {warmup: 200, draws: 200}"),
 }
 
-COLUMNS = "x y claims premium amount income reading size hours".split()
+COLUMNS = "x y claims premium amount income reading size hours x1 x2 time failed".split()
 
 
 def write_table(folder, name):

@@ -39,7 +39,7 @@ class Manual(FolderTest):
         text = re.sub(r"particles: \w+", "particles: 1000", text)
         for name in re.findall(r"\w+\.(?:csv|h5)", keys.get("data", "")):
             example = next((ROOT / "examples").rglob(name), None)
-            if example and "family" in text:
+            if example and ("family" in text or "mcem" in text):
                 shutil.copy(example, self.folder)
             else:
                 write_table(Path(self.folder), name)
