@@ -46,7 +46,8 @@ int handle_run(buffon_job *handle, Executor *executor) {
                                 .context = handle,
                                 .halt = &handle->cancelled,
                                 .checkpoint_every = handle->checkpoint_every},
-                    .claim.destination = {*handle->output ? handle->output : NULL, handle->force},
+                    .claim.destination = {.path = *handle->output ? handle->output : NULL,
+                                          .replace = handle->force},
                     .resume = handle->resume};
     Surroundings surroundings = surroundings_enter(run_threads(&run.options, run.options.executor));
     handle_drop_result(handle);

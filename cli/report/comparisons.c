@@ -174,17 +174,22 @@ void draw_weight_diagnostics(Page *page) {
     const uint64_t replications = page->result->replications;
     const Diagnostic diagnostics[] = {
         {FIELD_ESS, is_weighted, -1,
-         .chart = {"Effective sample size", "ess", "The dashed line marks all the replications.",
+         .chart = {.title = "Effective sample size",
+                   .subtitle = "ess",
+                   .caption = "The dashed line marks all the replications.",
                    .kind = AXIS_LOGARITHMIC,
                    .reference = {replications > 0, log10((double)replications)}}},
         {FIELD_MAX_SHARE, NULL, 1,
-         .chart = {"Largest share", "max_share",
-                   "At the dashed line, one replication would carry the whole estimate.",
-                   .kind = AXIS_LOGARITHMIC, .reference = {true, 0}}},
+         .chart = {.title = "Largest share",
+                   .subtitle = "max_share",
+                   .caption = "At the dashed line, one replication would carry the whole estimate.",
+                   .kind = AXIS_LOGARITHMIC,
+                   .reference = {true, 0}}},
         {FIELD_VARIANCE_RATIO, NULL, -1,
-         .chart = {"Variance ratio", NULL,
-                   "Crude sampling would need so many times the replications.",
-                   .kind = AXIS_LOGARITHMIC, .reference = {true, 0}}},
+         .chart = {.title = "Variance ratio",
+                   .caption = "Crude sampling would need so many times the replications.",
+                   .kind = AXIS_LOGARITHMIC,
+                   .reference = {true, 0}}},
     };
     for (size_t i = 0; i < COUNT_OF(diagnostics); i++)
         draw_diagnostic(page, &diagnostics[i]);

@@ -58,7 +58,7 @@ Term event_of(Study *study, const Snippet *event, const Path *path);
 
 // importance_drift.c
 struct Drift *changes_enter_call(Study *study); // NULL if no rule names the draw
-Value changes_drift(Study *study, const Call *wiener, Value motion);
+Value changes_drift(Study *study, const Call *wiener, Value path);
 void changes_leave_call(Study *study, struct Drift *drift, Value drawn);
 
 // importance_support.c: refuses a proposal that misses part of the law.

@@ -51,7 +51,7 @@ typedef struct Planner {
 } Planner;
 
 // series.c
-Series *series_of(Planner *planner, const Snippet *expression);
+Series *series_of(Planner *planner, const Snippet *text);
 Series *series_create(Planner *planner, const char *name, const Shape *shape, Place place);
 Term *series_terms(const Planner *planner, const Series *series, size_t scenario, size_t path);
 const char *cell_label(Planner *planner, Cell cell);

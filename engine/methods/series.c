@@ -51,8 +51,10 @@ Series *series_of(Planner *planner, const Snippet *text) {
             if (value.kind == VALUE_FUNCTION)
                 refuse_unset(tracer, variables, text->text, place);
             const Shape shape = shape_of(tracer, value, place);
-            if (!series)
+            if (!series) {
                 series = series_create(planner, text->text, &shape, place);
+                series->expression = expression;
+            }
             if (!same_shape(&shape, &series->shape))
                 refuse(planner->arena, place, "'%s' differs in size between the scenarios",
                        text->text);
@@ -60,7 +62,6 @@ Series *series_of(Planner *planner, const Snippet *text) {
                    series->count * sizeof(Term));
         }
     }
-    series->expression = expression;
     PUSH(planner->arena, planner->series, series);
     return series;
 }

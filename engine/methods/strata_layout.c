@@ -137,7 +137,8 @@ static Term deal_strata(Study *study, const double *effort, bool equal) {
             PUSH(study->arena, visits,
                  (Visit){k < 2 ? (double)k - 2 : ((double)k + 0.5) / (double)often, (double)g});
     }
-    qsort(visits.items, visits.count, sizeof(Visit), compare_visits);
+    if (visits.count)
+        qsort(visits.items, visits.count, sizeof(Visit), compare_visits);
     double *order = NEW(study->arena, double, visits.count);
     for (size_t i = 0; i < visits.count; i++)
         order[i] = visits.items[i].stratum;

@@ -139,7 +139,9 @@ void polish(const Climber *climber, Ascent *ascent, double divergence) {
     const Trial *trial = trial_run(
         ground, climber->sampling,
         (Request){WHOLE_EVENT, (divergence > 0 ? 4 : 2) * (size_t)REPLICATIONS, room, false});
-    if (divergence == 0 && trial->cuts > trial->ran / 8)
+    // The climb has hit the event already. If this has no hit, it has run away, and more turns
+    // would only take longer to show it.
+    if (divergence == 0 && trial->cuts > trial->ran / 8 && trial->hits)
         lengthen_loops(ground);
     if (trial->kept_count < FEWEST_ELITE) {
         ascent->effective_hits = 0;

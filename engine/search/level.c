@@ -53,7 +53,7 @@ static bool is_indicator(const Levels *levels, Term term) {
 
 // Whether it is made of indicators by sums and products.
 static bool is_count(const Levels *levels, Term term, size_t *budget) {
-    Term x[MAX_OPERANDS];
+    Term x[MAX_OPERANDS] = {0};
     const Node *node = operation_of(levels, term, x);
     if (is_indicator(levels, term))
         return true;
@@ -90,7 +90,7 @@ static Parts parts_of_choice(Levels *levels, const Term *x, bool holds) {
 }
 
 static Parts parts_of_truth(Levels *levels, Term term, bool holds) {
-    Term x[MAX_OPERANDS];
+    Term x[MAX_OPERANDS] = {0};
     const Node *node = operation_of(levels, term, x);
     const Operation operation = node ? node->operation : OPERATION_COUNT;
     if (operation == OP_LESS || operation == OP_LESS_EQUAL)
@@ -148,7 +148,7 @@ static Parts parts_of_payoff(Levels *levels, Operation operation, const Term *x,
 
 // Of a claim that `term` is above `bound`, or below it.
 static Parts parts_of_side(Levels *levels, Term term, Term bound, bool above, bool strictly) {
-    Term x[MAX_OPERANDS];
+    Term x[MAX_OPERANDS] = {0};
     const Node *node = operation_of(levels, term, x);
     if (!node)
         return (Parts){0};

@@ -178,6 +178,12 @@ static void accept(Search *search, double share) {
         if (!shorten_loops(search, trial, attempt == ATTEMPTS))
             break;
     }
+    if (trial_runs_away(trial)) {
+        search->efficiency = 0;
+        warn(search, "`auto` dropped its proposal, under which a loop hardly ever ends and the "
+                     "event is not hit; write one by hand");
+        return;
+    }
     search->efficiency = fmin(search->efficiency, trial->effective_hits / (double)trial->ran);
     if (trial->effective_hits < FEWEST_EFFECTIVE_HITS * (double)trial->ran / CHECKED + 10)
         warn(search, "`auto` found no proposal that suits the event: a few weights dominated its "

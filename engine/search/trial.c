@@ -209,7 +209,8 @@ Trial *trial_run(Ground *ground, const Mixture *mixture, Request request) {
         if (request.calibrates)
             calibrate(&running, count);
         trial->ran += count + (count < BATCH);
-        if (first + BATCH >= FEWEST_REPLICATIONS && machine_effort(ground->machine) > MOST_EFFORT)
+        if ((first + BATCH >= FEWEST_REPLICATIONS || trial_runs_away(trial)) &&
+            machine_effort(ground->machine) > MOST_EFFORT)
             break;
     }
     settle(&running);

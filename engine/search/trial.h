@@ -57,3 +57,8 @@ Elite trial_elite(Ground *ground, const Trial *trial, size_t count, size_t rank)
 double trial_log_probability(const Trial *trial, size_t count);
 
 void ground_clear(Ground *ground);
+
+// Its proposal keeps the model's loops going, and never gets to the event.
+static inline bool trial_runs_away(const Trial *trial) {
+    return trial->cuts > trial->ran / 2 && !trial->hits;
+}
