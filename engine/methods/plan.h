@@ -17,10 +17,10 @@ typedef enum {
 typedef struct {
     const char *label; // as in "c[2]"
     ColumnKind kind;
-    size_t log_output; // the number is times the exponential of this output, unless it is 0
-    bool relative;     // it matters only in ratio to the mean of the column `weights`
-    size_t weights;
     bool derivative;
+    bool relative; // it matters only in ratio to the mean of the column `weights`
+    size_t weights;
+    size_t log_output; // the number is times the exponential of this output, unless it is 0
     // Further columns that may cast doubt on a derivative, unless they are 0:
     size_t gap;   // its value from above, less that from below
     size_t score; // that it rests on, unweighted

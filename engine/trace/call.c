@@ -23,6 +23,7 @@ static bool find_global(Tracer *tracer, const char *name, bool library, Function
 
 // Within a law, its own members come first.
 bool find_function(Tracer *tracer, const char *name, Function *function) {
+    const bool library = tracer->frame->library;
     for (Frame *frame = tracer->frame; frame; frame = frame->parent) {
         const Definition *member =
             frame->definition->kind == DEFINITION_LAW ? member_find(frame->definition, name) : NULL;
@@ -31,7 +32,7 @@ bool find_function(Tracer *tracer, const char *name, Function *function) {
             return true;
         }
     }
-    return find_global(tracer, name, tracer->frame->library, function);
+    return find_global(tracer, name, library, function);
 }
 
 static _Noreturn void refuse_unknown(Tracer *tracer, const Call *call) {

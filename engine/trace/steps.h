@@ -88,9 +88,9 @@ typedef struct {
 } Call;
 
 bool find_function(Tracer *tracer, const char *name, Function *function);
-Call prepare_call(Tracer *tracer, const Expression *call);
+Call prepare_call(Tracer *tracer, const Expression *expression);
 Value make_call(Tracer *tracer, const Call *call);
-Value evaluate_call(Tracer *tracer, const Expression *call);
+Value evaluate_call(Tracer *tracer, const Expression *expression);
 bool is_laws(Value value); // a law, or an array of them
 
 // Calls the member of the law in values[0], or else the library's function of that name.

@@ -30,8 +30,10 @@ static int mixed_tile(void *context, buffon_stream *stream, const double *scale,
 static int renewals(void *context, buffon_stream *stream, const double *level, double *count) {
     (void)context;
     double sum = 0;
-    for (*count = 0; sum <= *level; ++*count)
+    int drawn = 0;
+    for (; sum <= *level; drawn++)
         sum += buffon_uniform(stream);
+    *count = drawn;
     return 0;
 }
 

@@ -15,10 +15,14 @@ class Bodies(BatchTest):
         self.write("mpirun", f'#!/bin/sh\nexec {shlex.join(local)} "$@"\n')
         (self.folder / "mpirun").chmod(0o755)
         self.write("job.yaml", job())
+        # Open MPI takes variables for its ranks from this list or from -x, but not from both.
+        inherited = dict(os.environ)
+        listed = inherited.pop("OMPI_MCA_mca_base_env_list", "")
+        inherited.update(entry.split("=", 1) for entry in listed.split(";") if entry)
         for walltime, status in [("0.001s", 75), ("1h", 0)]:
             done = subprocess.run(
                 ["bash", ROOT / "cluster" / "schedulers" / script], cwd=self.folder, text=True,
-                env={**os.environ, "PATH": f"{self.folder}:{os.environ['PATH']}", "JOB": "job.yaml",
+                env={**inherited, "PATH": f"{self.folder}:{os.environ['PATH']}", "JOB": "job.yaml",
                      "BUFFON": BUFFON, "WALLTIME": walltime, **settings},
                 stdin=subprocess.DEVNULL, capture_output=True, timeout=TIMEOUT_SECONDS)
             self.assertEqual(done.returncode, status, done.stderr)
