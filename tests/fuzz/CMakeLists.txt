@@ -1,5 +1,3 @@
-add_python_tests()
-
 # Every build compiles it, but only run.sh links it.
 add_library(fuzz_targets OBJECT targets.c)
 target_link_libraries(fuzz_targets PUBLIC buffon_engine)

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Fuzzes one reader with libFuzzer, under ASan and UBSan. It needs clang and its runtime.
 #   tests/fuzz/run.sh job|model|table [SECONDS] [LIBFUZZER OPTION]...
-# What it finds lands in build-fuzz/TARGET/. Once mended, it becomes a case in test_findings.py.
+# What it finds lands in build-fuzz/TARGET/. Once mended, it becomes a test of that reader.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 target=$1
