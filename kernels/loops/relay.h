@@ -10,23 +10,26 @@ _Static_assert(RELAY_GROUP % (BATON_VECTORS * VECTOR_LANES) == 0, "a relay stays
 
 #define EACH_VECTOR UNROLLED for (size_t v = 0; v < BATON_VECTORS; v++)
 
-INLINE Vector leg_operand(const Leg *leg, unsigned k, unsigned scalars, size_t lane) {
-    return scalars >> k & 1 ? all(*leg->in[k]) : load(leg->in[k] + lane);
+// Hidden from the compiler, which would otherwise keep an offset in memory for each register.
+INLINE const double *leg_start(const Leg *leg, unsigned k, unsigned scalars, size_t lane) {
+    const double *start = leg->in[k] + (scalars >> k & 1 ? 0 : lane);
+    __asm__("" : "+r"(start));
+    return start;
 }
 
 // A case is an operation, the baton's place among its operands, and which of the others are
 // scalars.
 #define LEG_KEY(ID, place, scalars) (RELAYED_##ID * 24 + (place)*8 + (scalars))
+#define LEG_START(k) leg_start(leg, k, scalars, lane)
 #define LEG_OPERAND(k)                                                                             \
-    ((k) == place ? baton[v] : leg_operand(leg, k, scalars, lane + v * VECTOR_LANES))
+    ((k) == place ? baton[v] : scalars >> (k)&1 ? all(*at[k]) : load(at[k] + v * VECTOR_LANES))
 #define LEG(ID, name, operands, where, which)                                                      \
-    case LEG_KEY(ID, where, which):                                                                \
-        EACH_VECTOR {                                                                              \
-            const unsigned place = where;                                                          \
-            const unsigned scalars = which;                                                        \
-            baton[v] = op_##name(ARGUMENTS_##operands(LEG_OPERAND));                               \
-        }                                                                                          \
-        break;
+    case LEG_KEY(ID, where, which): {                                                              \
+        const unsigned place = where;                                                              \
+        const unsigned scalars = which;                                                            \
+        const double *const at[] = {ARGUMENTS_##operands(LEG_START)};                              \
+        EACH_VECTOR baton[v] = op_##name(ARGUMENTS_##operands(LEG_OPERAND));                       \
+    } break;
 
 // clang-format off
 #define LEGS_1(...) LEG(__VA_ARGS__, 0, 0)
