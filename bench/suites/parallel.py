@@ -11,7 +11,7 @@ def launcher(ranks: int) -> list[str]:
 
 
 def figures(bench: Bench) -> Iterator[Figure]:
-    paths = 4e7 * bench.scale  # long enough to dwarf the start of MPI
+    paths = 1.6e8 * bench.scale  # long enough to dwarf the 0.3 s that MPI takes to start
     single = bench.buffon(bench.asian(), paths)
     one_thread, two_threads, one_rank, two_ranks = bench.fastest(
         single, bench.buffon(bench.asian(), paths, threads=2),
