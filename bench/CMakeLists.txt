@@ -18,6 +18,10 @@ if(CMAKE_C_COMPILER_ID STREQUAL "GNU" AND CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_6
   add_baseline(avx2 -march=haswell)
 endif()
 
+# Never built: it shows the linter the C peers, which have flags and compilers of their own.
+add_library(plain_peers OBJECT EXCLUDE_FROM_ALL baseline.c peers/work.c)
+target_compile_definitions(plain_peers PRIVATE BACKEND="bench/peers/plain.h")
+
 pkg_check_modules(SIMGRID QUIET IMPORTED_TARGET simgrid)
 find_path(SMPI_HEADERS smpi.h HINTS ${SIMGRID_INCLUDEDIR} PATH_SUFFIXES smpi)
 if(SIMGRID_FOUND AND SMPI_HEADERS)
