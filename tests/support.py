@@ -82,6 +82,15 @@ class FolderTest(unittest.TestCase):
     def buffon(self, *arguments: str, **options: Any) -> Outcome:
         return buffon(*arguments, folder=self.folder, **options)
 
+    def resume_in_sittings(self, seconds: float, *arguments: str) -> Outcome:
+        """Resumes job.yaml under ever longer time limits, so it ends on a machine of any speed."""
+        while True:
+            outcome = self.buffon("run", "job.yaml", "--json", "--resume", "--walltime",
+                                  f"{seconds}s", *arguments)
+            if outcome.status != 75:
+                return outcome
+            seconds *= 1.3
+
     def assert_ends(self, outcome: Outcome, status: int, message: str) -> None:
         self.assertEqual(outcome.status, status, outcome.stderr)
         self.assertEqual(outcome.stderr.count(message), 1, outcome.stderr)

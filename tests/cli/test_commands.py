@@ -1,4 +1,5 @@
 """The commands and their options, as a user types them."""
+import contextlib
 import os
 import pty
 import re
@@ -14,6 +15,15 @@ model: |
 estimate: [x, w]
 replications: 1000
 """
+
+
+def read_to_the_end(screen: int) -> str:
+    """A terminal passes text on in pieces, and tells its end by an error."""
+    shown = b""
+    with open(screen, "rb", buffering=0) as stream, contextlib.suppress(OSError):
+        while piece := stream.read(4096):
+            shown += piece
+    return shown.decode()
 
 
 class Commands(FolderTest):
@@ -105,9 +115,9 @@ class Commands(FolderTest):
     def test_a_terminal_gets_a_progress_line_that_is_erased(self) -> None:
         self.write("job.yaml", JOB.replace("replications: 1000", "stop: {time: 0.8}"))
         screen, terminal = pty.openpty()
-        self.buffon("run", "job.yaml", "--threads", "1", stderr=terminal,
-                    env={**os.environ, "TERM": "xterm"})
+        outcome = self.buffon("run", "job.yaml", "--threads", "1", stderr=terminal,
+                              env={**os.environ, "TERM": "xterm"})
         os.close(terminal)
-        shown = os.read(screen, 65536).decode()
-        os.close(screen)
+        shown = read_to_the_end(screen)
+        self.assertEqual(outcome.status, 0, shown)
         self.assertRegex(shown, r"left: x = 1\.[45]\d+ \+- \S+\r\x1b\[KSaved")

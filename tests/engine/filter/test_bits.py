@@ -1,6 +1,4 @@
 """The same bits on any ranks, threads and instruction set, and after any halt."""
-import time
-
 from tests.cli.batch.common import OFTEN, BatchTest
 from tests.engine.filter.exact import job, random_walk
 from tests.support import mpirun
@@ -32,14 +30,14 @@ class Bits(BatchTest):
     def test_halts(self):
         self.write_job(1200, particles=12000, filters=2)
         wanted = self.result("-o", "whole.h5")
+        self.assertEqual(self.buffon("run", "job.yaml", "--walltime", "1e-6").status, 75)
         for threads in ("1", "2"):
-            process = self.start("job.yaml", "--json", "--resume", "--threads", threads)
-            self.wait_for_lock()
-            time.sleep(0.1)
-            self.halt(process)
+            self.buffon("run", "job.yaml", "--resume", "--threads", threads, "--walltime", "0.08s")
+        unfinished = self.shown()["status"] == "stopped"  # a fast machine may be done
         resumed = self.buffon("run", "job.yaml", "--json", "--resume", launcher=mpirun(2))
         self.assertEqual(resumed.reproducible, wanted)
-        self.assertIn("Resuming from", resumed.stderr)
+        if unfinished:
+            self.assertIn("Resuming from", resumed.stderr)
 
     def test_a_killed_run_goes_on_within_its_filter(self):
         self.write_job(2500, particles=12000, filters=1)

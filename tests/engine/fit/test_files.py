@@ -40,11 +40,8 @@ class SameBits(FolderTest):
             first = self.run_it("--threads", "1", "-o", "whole.h5", "--force")
             self.assertEqual(self.run_it("--threads", "3", "--isa", "scalar", "-o",
                                          "/dev/null").reproducible, first.reproducible)
-            outcome, seconds = self.run_it("--force", "--walltime", "1e-6"), 0.005
-            self.assertEqual(outcome.status, 75, outcome.stderr)
-            while outcome.status == 75:
-                seconds *= 1.3
-                outcome = self.run_it("--resume", "--threads", "1", "--walltime", f"{seconds}s")
+            self.assertEqual(self.run_it("--force", "--walltime", "1e-6").status, 75)
+            outcome = self.resume_in_sittings(0.006, "--threads", "1")
             self.assertEqual(outcome.reproducible, first.reproducible)
             np.testing.assert_equal(self.trace("job.h5"), self.trace("whole.h5"))
 

@@ -38,12 +38,8 @@ class Bits(FolderTest):
     def test_halts(self):
         self.write_job(warmup=2000, draws=2000, **SAMPLERS[0])
         wanted = self.run_it("--threads", "1", "-o", "whole.h5").reproducible
-        outcome, seconds = self.run_it("--walltime", "1e-6"), 0.02
-        self.assertEqual(outcome.status, 75, outcome.stderr)
-        while outcome.status == 75:
-            seconds *= 1.2
-            outcome = self.run_it("--resume", "--threads", "1", "--walltime", f"{seconds}s")
-        self.assertEqual(outcome.reproducible, wanted)
+        self.assertEqual(self.run_it("--walltime", "1e-6").status, 75)
+        self.assertEqual(self.resume_in_sittings(0.02, "--threads", "1").reproducible, wanted)
         np.testing.assert_array_equal(self.saved("job.h5"), self.saved("whole.h5"))
 
     def test_saved_draws_go_by_chain_and_draw(self):

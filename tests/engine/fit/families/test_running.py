@@ -42,11 +42,8 @@ class Running(FamilyTest):
         keys = {"family": "mixture", "of": "d.x", "components": [2, 3], "accelerate": False,
                 "starts": 40}
         unbroken = self.fit(**keys).reproducible
-        self.assertEqual(self.fit("--walltime", "0.01s", **keys).status, 75)
-        for _ in range(3):
-            self.buffon("run", "job.yaml", "--resume", "--walltime", "0.03s")
-        self.assertEqual(self.buffon("run", "job.yaml", "--resume", "--json").reproducible,
-                         unbroken)
+        self.assertEqual(self.fit("--walltime", "1e-6", **keys).status, 75)
+        self.assertEqual(self.resume_in_sittings(0.02).reproducible, unbroken)
 
     def test_refusals(self):
         self.table(x=[1.5, -2, 3], flag=[1, 0, 2], same=[4, 4, 4], huge=[1e200, 0, 1])

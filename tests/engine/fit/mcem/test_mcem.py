@@ -170,7 +170,6 @@ class MonteCarloEM(FamilyTest):
         self.noisy(20)
         plain = self.mcem(NOISY, NOISY_OVER, "--threads", "1", "--isa", "scalar").reproducible
         self.assertEqual(self.mcem(NOISY, NOISY_OVER, "--threads", "3").reproducible, plain)
-        self.assertEqual(self.mcem(NOISY, NOISY_OVER, "--walltime", "0.03s", "--threads", "1",
-                                   "--isa", "scalar").status, 75)
-        self.assertEqual(self.buffon("run", "job.yaml", "--resume", "--json").reproducible, plain)
+        self.assertEqual(self.mcem(NOISY, NOISY_OVER, "--walltime", "1e-6").status, 75)
+        self.assertEqual(self.resume_in_sittings(0.03, "--threads", "1").reproducible, plain)
         self.assertEqual(self.mcem(NOISY, NOISY_OVER, launcher=mpirun(3)).reproducible, plain)

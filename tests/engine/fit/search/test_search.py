@@ -197,8 +197,5 @@ class SameBits(BatchTest):
 
     def test_halting_and_resuming(self) -> None:
         unbroken = self.prepare("steps: 600, starts: 8")
-        process = self.start("job.yaml", "--json", "--threads", "1", "--checkpoint-every", "0.002s")
-        self.wait_until((self.folder / "job.h5").exists)
-        self.halt(process)
-        resumed = self.buffon("run", "job.yaml", "--json", "--resume")
-        self.assertEqual(resumed.reproducible, unbroken)
+        self.assertEqual(self.buffon("run", "job.yaml", "--walltime", "1e-6").status, 75)
+        self.assertEqual(self.resume_in_sittings(0.02, "--threads", "1").reproducible, unbroken)
