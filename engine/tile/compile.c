@@ -1,5 +1,5 @@
 // Turns ordered nodes into instructions, reusing each slot once its value is dead.
-#include "engine/tile/flow.h"
+#include "engine/tile/ahead.h"
 #include "engine/tile/relay.h"
 #include "kernels/kernels.h"
 
@@ -130,11 +130,8 @@ static void compile_node(Compiler *c, NodeId id, Code *code) {
                                .when = (uint8_t)c->flow.guards[id].when,
                                .guard = c->homes[c->flow.guards[id].condition],
                                .payload = node->payload};
-    for (unsigned k = 0; k < node->operand_count; k++) {
-        const Operand operand = operand_of(c, node->operands[k]);
-        instruction.in[k] = operand.index;
-        instruction.scalars |= (uint8_t)((unsigned)operand.scalar << k);
-    }
+    for (unsigned k = 0; k < node->operand_count; k++)
+        set_operand(&instruction, k, operand_of(c, node->operands[k]));
     if (node->kind == NODE_STORE || node->kind == NODE_SORT)
         inherit_cells(c, code, id, term_node(node->operands[0]), true);
     if (node->kind == NODE_SORT)
@@ -267,6 +264,17 @@ static void end_turn(Compiler *c, const Loop *loop, LoopCode *code) {
     code->again = operand_of(c, loop->again);
 }
 
+// The end of a turn sees the NaNs of its condition anyway, and runs the check only if there are
+// any.
+static void defer_nan_check(LoopCode *code) {
+    const Instruction *last = code->body.count ? &code->body.items[code->body.count - 1] : NULL;
+    if (last && last->kind == NODE_CHECK && ((const Check *)last->payload.pointer)->only_nan &&
+        !code->again.scalar && !(last->scalars & 2) && last->in[1] == code->again.index) {
+        code->nan_check = last;
+        code->body.count--;
+    }
+}
+
 static void leave_loop(Compiler *c, const Loop *loop, const LoopCode *code) {
     for (size_t i = 0; i < code->slots.count; i++) {
         PUSH(c->arena, c->free_slots, code->slots.items[i].slot);
@@ -318,10 +326,12 @@ static void compile_loop(Compiler *c, const Loop *loop, Code *outer) {
             PUSH(c->arena, code->slots, slot);
         }
     }
+    code->ahead = ahead_compile(&c->flow, loop, c->homes, c->program);
     compile_members(c, loop, &code->body);
     end_turn(c, loop, code);
     leave_loop(c, loop, code);
-    code->effort = effort_of(&code->body);
+    code->effort = effort_of(&code->ahead.code) + effort_of(&code->body);
+    defer_nan_check(code);
     release_reads(c, loop->node);
     emit(c, outer, (Instruction){.kind = NODE_LOOP, .payload.pointer = code});
     if (loop->depth > c->program->loop_depth)
@@ -334,7 +344,8 @@ static void compile_members(Compiler *c, const Loop *loop, Code *code) {
         const Node *node = node_of(c, members->items[i]);
         if (node->kind == NODE_LOOP)
             compile_loop(c, node->payload.pointer, code);
-        else if (!is_loop_input(node) && node->kind != NODE_RESULT)
+        else if (!is_loop_input(node) && node->kind != NODE_RESULT &&
+                 !c->flow.ahead[members->items[i]])
             compile_node(c, members->items[i], code);
     }
 }

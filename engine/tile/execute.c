@@ -31,7 +31,7 @@ static void run_operation(const Machine *machine, const Instruction *instruction
                                                         instruction->scalars, count);
 }
 
-// A loop over rows runs several of these for each row, so the usual ones go by no call.
+// A loop may run several of these in each turn, so the usual ones go by no call.
 static double apply_shared(const double *scalars, const Instruction *instruction) {
     const double a = scalars[instruction->in[0]];
     const double b = scalars[instruction->in[1]]; // an operand that is not there is scalar 0
@@ -188,7 +188,7 @@ static Outcome fail_check(Machine *machine, const Instruction *instruction, cons
     return TILE_FAILED;
 }
 
-static Outcome run_check(Machine *machine, const Instruction *instruction, const Lanes *lanes) {
+Outcome run_check(Machine *machine, const Instruction *instruction, const Lanes *lanes) {
     Verdicts breaches;
     classify_lanes(machine, input(machine, instruction, 1), lanes->count, &breaches);
     if (!find_breaches(instruction->payload.pointer, lanes->count, &breaches))

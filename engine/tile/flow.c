@@ -227,5 +227,6 @@ Flow flow_for_machine(Graph *graph) {
     find_shared(&flow);
     fuse_operations(&flow);
     find_guards(&flow);
+    find_ahead(&flow);
     return linked(flow);
 }

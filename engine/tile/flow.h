@@ -26,11 +26,13 @@ typedef struct {
 
 typedef struct {
     Graph *graph;
-    uint32_t *uses;   // by node; 0 for a dead one
-    NodeIds *members; // by loop: its live nodes, oldest first unless one needs a younger
-    Links *links;     // by node
-    bool *shared;     // by node: it is the same in all lanes
-    Guard *guards;    // by node
+    uint32_t *uses;       // by node; 0 for a dead one
+    NodeIds *members;     // by loop: its live nodes, oldest first unless one needs a younger
+    Links *links;         // by node
+    bool *shared;         // by node: it is the same in all lanes
+    Guard *guards;        // by node
+    bool *ahead;          // by node: see ahead.h
+    uint32_t *uses_ahead; // by node: its uses by those
 } Flow;
 
 // Counts how often live nodes use each node.
@@ -38,7 +40,7 @@ uint32_t *count_uses(const Graph *graph);
 
 Flow flow_create(Graph *graph, uint32_t *uses);
 
-// Also finds what is shared, fuses operations, and finds guards; only this one changes the graph.
+// Also finds what is shared, guarded and ahead, and fuses operations, which changes the graph.
 Flow flow_for_machine(Graph *graph);
 
 // Its steps. Operands that nothing else uses are merged with their users, and their counts drop to
@@ -46,6 +48,7 @@ Flow flow_for_machine(Graph *graph);
 void find_shared(Flow *flow);
 void fuse_operations(const Flow *flow);
 void find_guards(Flow *flow);
+void find_ahead(Flow *flow);
 
 // Orders each loop's members so that few values are live at once.
 void flow_schedule(Flow *flow);

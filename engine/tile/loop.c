@@ -1,5 +1,6 @@
 // Loops whose lanes leave at different turns. The lanes that stay are kept packed, so no kernel
 // works on one that has left, and each replication is paid for once on its way out.
+#include "engine/tile/ahead.h"
 #include "engine/tile/state.h"
 
 #include <inttypes.h>
@@ -148,17 +149,28 @@ static Outcome watch_turns(Machine *machine, const Turns *turns, uint64_t turn,
     return TILE_DONE;
 }
 
-static void end_turn(Machine *machine, const LoopCode *loop, uint64_t turn, Lanes *lanes) {
+static bool has_nans(const Verdicts *verdicts) {
+    uint64_t any = 0;
+    for (size_t word = 0; word < verdicts->words; word++)
+        any |= verdicts->nans[word];
+    return any;
+}
+
+static Outcome end_turn(Machine *machine, const LoopCode *loop, uint64_t turn, Lanes *lanes) {
     const Lanewise condition = lanewise(machine, loop->again);
     const bool all_stay = !condition.step && fabs(*condition.values) > 0;
     Verdicts again;
     if (!all_stay)
         classify_lanes(machine, condition, lanes->count, &again);
+    if (!all_stay && loop->nan_check && has_nans(&again) &&
+        run_check(machine, loop->nan_check, lanes) != TILE_DONE)
+        return TILE_FAILED;
     advance_carries(machine, loop);
     if (!condition.step && (!all_stay || (turn + 1) % SUM_BLOCK == 0))
         end_blocks(machine, loop, lanes->count, !all_stay);
     if (!all_stay)
         retire(machine, loop, &again, lanes);
+    return TILE_DONE;
 }
 
 Outcome run_loop(Machine *machine, const LoopCode *loop, Lanes *outer) {
@@ -172,11 +184,14 @@ Outcome run_loop(Machine *machine, const LoopCode *loop, Lanes *outer) {
         machine->idle_lanes += -lanes->count % LANE_GROUP;
         if (outcome == TILE_DONE)
             outcome = heed_watch(machine);
+        if (loop->ahead.code.count)
+            ahead_hand_over(machine, &loop->ahead, turn - loop->turns.first_turn);
         if (outcome == TILE_DONE)
             outcome = run_code(machine, &loop->body, lanes);
+        if (outcome == TILE_DONE)
+            outcome = end_turn(machine, loop, turn, lanes);
         if (outcome != TILE_DONE)
             return outcome;
-        end_turn(machine, loop, turn, lanes);
     }
     return TILE_DONE;
 }

@@ -1,4 +1,5 @@
 // A machine's storage, and its way through a batch, tile by tile.
+#include "engine/tile/ahead.h"
 #include "engine/tile/state.h"
 
 #include <stdlib.h>
@@ -16,12 +17,13 @@ static bool allocate(Machine *machine) {
     const size_t pitch = lanes + TILE_ALIGNMENT / sizeof(double);
     machine->storage = allocate_tiles(program->slot_count, pitch);
     machine->cells = allocate_tiles(program->cell_count, lanes);
+    machine->lookaheads = allocate_tiles(program->lookahead_count, AHEAD_TURNS);
     machine->slots = calloc(program->slot_count + 1, sizeof(double *));
     machine->levels = calloc(program->loop_depth + 1, sizeof(Lanes));
     machine->scalars = calloc(program->scalars.count + 1, sizeof(double));
     machine->sorting = calloc(2 * program->longest_sort + 1, sizeof(Keyed));
     if (!machine->storage || !machine->cells || !machine->slots || !machine->levels ||
-        !machine->scalars || !machine->sorting)
+        !machine->scalars || !machine->sorting || !machine->lookaheads)
         return false;
     for (size_t i = 0; i < program->scalars.count; i++)
         machine->scalars[i] = program->scalars.items[i];
@@ -61,6 +63,7 @@ void machine_free(Machine *machine) {
     free(machine->levels);
     free((void *)machine->slots);
     free(machine->scalars);
+    free(machine->lookaheads);
     free(machine->sorting);
     free(machine->cells);
     free(machine->storage);

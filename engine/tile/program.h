@@ -37,6 +37,25 @@ typedef struct {
 
 typedef LIST(Instruction) Code;
 
+static inline void set_operand(Instruction *instruction, unsigned k, Operand operand) {
+    instruction->in[k] = operand.index;
+    instruction->scalars |= (uint8_t)((unsigned)operand.scalar << k);
+}
+
+typedef struct {
+    uint32_t lookahead, scalar;
+} Handover;
+
+// See ahead.h. A lookahead holds a number for each of the next turns, and takes the place of a slot
+// in this code. The loop's first one has its counter.
+typedef struct {
+    Code code;
+    LIST(Handover) handovers;
+    size_t start; // among the program's lookaheads
+    double first; // the counter at the first turn
+    size_t turns;
+} Ahead;
+
 // A slot of a loop's own, whose lanes are packed as others leave.
 typedef struct {
     Operand initial;
@@ -56,14 +75,16 @@ typedef struct {
     Operand entry, again;
     LIST(LoopSlot) slots;
     LIST(LoopScalar) scalars;
+    Ahead ahead;
     Code body;
-    uint64_t effort; // of one lane's turn, inner loops aside
+    const Instruction *nan_check; // of `again`, taken off the end of the body; or NULL
+    uint64_t effort;              // of one lane's turn, inner loops aside
 } LoopCode;
 
 typedef struct Program {
     Code code;
     LIST(double) scalars; // as they are at the start
-    size_t slot_count, cell_count;
+    size_t slot_count, cell_count, lookahead_count;
     size_t longest_sort;
     size_t instruction_count; // loops' bodies included
     uint64_t effort;          // of one lane, loops aside

@@ -34,8 +34,9 @@ void run_relay(const Machine *machine, const Instruction *first, size_t lanes) {
         legs[i].relayed = (uint8_t)(RELAYED_PLUS_ONE[instruction->operation] - 1);
         legs[i].place = instruction->baton;
         legs[i].scalars = instruction->scalars;
-        for (unsigned k = 0; k < instruction->operand_count; k++)
-            legs[i].in[k] = input(machine, instruction, k).values;
+        legs[i].in[0] = input(machine, instruction, 0).values;
+        legs[i].in[1] = input(machine, instruction, 1).values; // one that is not there is slot 0
+        legs[i].in[2] = input(machine, instruction, 2).values;
     }
     machine->kernels->relay(machine->slots[first[first->legs - 1].out], legs, first->legs, lanes);
 }

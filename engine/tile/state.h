@@ -35,6 +35,7 @@ struct Machine {
     double *storage;
     double **slots;
     double *scalars;
+    double *lookaheads;
     Keyed *sorting; // room for two of the longest sort
     double *cells; // element k of an array lies at (first cell + k) * tile lanes + lane of the tile
     Lanes *levels; // by depth of loop
@@ -94,6 +95,7 @@ static inline Outcome heed_watch(Machine *machine) {
     return machine->effort < machine->next_watch ? TILE_DONE : ask_watch(machine);
 }
 
+Outcome run_check(Machine *machine, const Instruction *instruction, const Lanes *lanes);
 Outcome run_code(Machine *machine, const Code *code, Lanes *lanes);
 void run_relay(const Machine *machine, const Instruction *first, size_t lanes);
 Outcome run_foreign(Machine *machine, const Instruction *instruction);

@@ -102,7 +102,9 @@ class Failures(unittest.TestCase):
     def test_a_nan_condition_fails(self) -> None:
         for statement in ["if n > 0 { x = 1 }", "if n > 0 { }", "while n < 0 { x = 1 }",
                           "for i in 1:n { x = 1 }", "if n > 0 and 0 { x = 1 }", "require n < 1",
-                          "k = 1; while k > 0 { k = n }", "x = [1, 2][n]"]:
+                          "k = 1; while k > 0 { k = n }",
+                          "while x < 9 + U { x += where(x < 5, 1, n) }",
+                          "x = [1, 2][n]"]:
             with self.subTest(statement):
                 lanes = attempt(f"{HIDDEN_NAN}x = 0\n{statement}", "x")
                 self.assertEqual((lanes.status, lanes.rows), (1, []))

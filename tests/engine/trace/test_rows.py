@@ -1,5 +1,6 @@
 """Long arrays, which are looped over, agree with written-out ones and with NumPy."""
 import json
+import math
 import textwrap
 import unittest
 from typing import Any
@@ -149,6 +150,21 @@ class AgreesWithNumpy(unittest.TestCase):
         np.testing.assert_allclose(found, [rows / 10, x.var(ddof=1), np.corrcoef(x, y)[0, 1], y @ b,
                                            np.quantile(x, 0.123), np.median(y), *fitted], rtol=1e-9)
         self.assertAlmostEqual(found[0] / (rows / 10), 1, delta=1e-13)
+
+    def test_what_follows_from_the_counters_of_nested_loops(self) -> None:
+        model = self.ONE + textwrap.dedent("""
+            r = 0; n = len(d.x)
+            for i in 3:n {
+                inner = 0
+                for j in 2:n { inner += one * sin(d.x[j] * i) * d.y[n + 1 - j] + d.k[i] }
+                r += inner * where(d.b[i], lgamma(i), d.x[i - 2])
+            }""")
+        for rows in (130, 258, 259):
+            x, y, k, b = table(rows).values()
+            truth = sum((np.sin(x[1:] * i) @ y[-2::-1] + (rows - 1) * k[i - 1])
+                        * (math.lgamma(i) if b[i - 1] else x[i - 3]) for i in range(3, rows + 1))
+            found = looped(model, rows=rows, replications=2).estimates["r"]["value"]
+            self.assertAlmostEqual(found / truth, 1, delta=1e-11)
 
     def test_arrays_of_indices(self) -> None:
         x, y, k, b = table(ROWS).values()
