@@ -45,11 +45,23 @@ static bool is_logistic(const Graph *graph, Term p, Odds *odds) {
            (take_apart(graph, parts[0], OP_EXP, power) && same_term(power[0], odds->x));
 }
 
+// A linear predictor, with its last so many products each rounded together with their sum.
+static Term with_fused_products(Graph *graph, Term x, unsigned most) {
+    Term sum[2], product[2];
+    if (!most || !take_apart(graph, x, OP_ADD, sum) ||
+        !take_apart(graph, sum[1], OP_MULTIPLY, product))
+        return x;
+    return APPLY(graph, OP_FMA, product[0], product[1],
+                 with_fused_products(graph, sum[0], most - 1));
+}
+
 static Term log_logistic(Graph *graph, Term x, double sign) {
+    enum { MOST_FUSED = 64 };
     Term negated[2];
-    return take_apart(graph, x, OP_NEGATE, negated)
-               ? APPLY(graph, OP_LOG_LOGISTIC, negated[0], constant(-sign), constant(0))
-               : APPLY(graph, OP_LOG_LOGISTIC, x, constant(sign), constant(0));
+    const bool flips = take_apart(graph, x, OP_NEGATE, negated);
+    return APPLY(graph, OP_LOG_LOGISTIC,
+                 with_fused_products(graph, flips ? negated[0] : x, MOST_FUSED),
+                 constant(flips ? -sign : sign), constant(0));
 }
 
 static bool rough_logarithm(Graph *graph, Operation operation, Term x, Term *result) {
