@@ -94,6 +94,10 @@ static bool calls_for_resampling(const Cloud *cloud, const Stage *stage) {
 }
 
 static void note_size(Cloud *cloud, double size) {
+    // A tiny filter has so few at any step.
+    const double fewest = fmin(3, (double)cloud->particles / 20);
+    if (size < fewest && cloud->record[RECORD_LOST_STEP] == 0)
+        cloud->record[RECORD_LOST_STEP] = (double)cloud->walk.at.steps + 1;
     if (size >= cloud->record[RECORD_LEAST_SIZE])
         return;
     cloud->record[RECORD_LEAST_SIZE] = size;

@@ -23,14 +23,36 @@ static double step_of_least_size(const Findings *findings) {
     return fmax(1, fmin(least[RECORD_LEAST_STEP], (double)script->steps));
 }
 
+// Past a gross outlier every filter keeps its outermost particle. They then agree with each other,
+// hundreds of errors from the truth, and nothing shows how soon they forget it.
+double lost_step(const Findings *findings) {
+    const Script *script = findings->script;
+    double first = (double)script->steps;
+    size_t lost = 0;
+    for (size_t k = 0; k < script->request->filters; k++) {
+        const double step = findings->records[k * script->record_size + RECORD_LOST_STEP];
+        lost += step > 0;
+        first = step > 0 ? fmin(first, step) : first;
+    }
+    return 2 * lost >= script->request->filters ? fmax(first, 1) : INFINITY;
+}
+
 static void doubt_sizes(const Findings *findings) {
     const Script *script = findings->script;
     const double least = spread_at(findings, RECORD_LEAST_SIZE).mean;
     const double founders = spread_at(findings, RECORD_FOUNDERS).mean;
-    if (least < SKEW_ALLOWANCE * needed_size(script))
+    const double lost = lost_step(findings);
+    if (lost < INFINITY)
+        result_warn(findings->result,
+                    "the effective sample size of a filter fell to a particle or two at step %.0f, "
+                    "so log_likelihood and the estimates from there on may be far off, and have no "
+                    "errors; look for an outlier and give its law heavier tails, or else narrow a "
+                    "vague prior or use more particles",
+                    lost);
+    else if (least < SKEW_ALLOWANCE * needed_size(script))
         result_warn(findings->result,
                     "the effective sample size of a filter fell to %.3g at step %.0f, so estimates "
-                    "near there may be biased beyond their errors; use more particles, and look "
+                    "from there on may be biased beyond their errors; use more particles, and look "
                     "for an outlier",
                     least, step_of_least_size(findings));
     if (founders < needed_size(script) && spread_at(findings, RECORD_RESAMPLINGS).mean > 0)

@@ -6,6 +6,7 @@
 typedef struct {
     const Findings *findings;
     double t; // Student's, for the job's confidence
+    double lost_step;
 } Reporter;
 
 static double number_of_filter(const Findings *findings, size_t filter, size_t offset) {
@@ -37,9 +38,15 @@ static void set_number(const Reporter *r, Estimate *estimate, size_t at, double 
         estimate->fields[field][at] = isfinite(numbers[field]) ? numbers[field] : NAN;
 }
 
+// The model's end counts as its last step.
+static double error_at(const Reporter *r, size_t step, double variance) {
+    return (double)step < r->lost_step ? sqrt(variance) : NAN;
+}
+
 // Where the numbers of an estimate lie in a record: in so many groups of equal length.
 typedef struct {
     size_t first, groups, stride;
+    bool by_step; // a group is a step
 } Grouping;
 
 static Estimate *add_means(const Reporter *r, const char *wrapper, const Subject *subject,
@@ -51,10 +58,11 @@ static Estimate *add_means(const Reporter *r, const char *wrapper, const Subject
         result, wrapper ? arena_format(&result->arena, "%s(%s)", wrapper, name) : name, shape);
     const size_t length = where.groups ? shape_count(&shape) / where.groups : 0;
     for (size_t group = 0; group < where.groups; group++) {
+        const size_t step = where.by_step ? group + 1 : r->findings->script->steps;
         for (size_t i = 0; i < length; i++) {
             const Spread spread = spread_at(r->findings, where.first + group * where.stride + i);
             set_number(r, estimate, group * length + i, spread.mean,
-                       sqrt(spread.variance / filters));
+                       error_at(r, step, spread.variance / filters));
         }
     }
     return estimate;
@@ -70,7 +78,7 @@ static void add_last(const Reporter *r, const Subject *subject) {
     const Script *script = r->findings->script;
     const Shape shape = with_levels(script, subject, subject->shape);
     Grouping where = {subject->offset, shape_count(&subject->shape),
-                      numbers_per_element(script, subject, true)};
+                      numbers_per_element(script, subject, true), false};
     add_means(r, subject->for_quantiles ? "quantile" : NULL, subject, shape, where);
     where.first += where.stride / 2;
     if (subject->for_quantiles)
@@ -83,7 +91,7 @@ static void add_steps(const Reporter *r, const Subject *subject) {
     Shape shape = {one.rank + 1, {script->steps}};
     memcpy(shape.sizes + 1, one.sizes, one.rank * sizeof *one.sizes);
     const Grouping where = {script->first_row + subject->step_offset, script->steps,
-                            script->row_size};
+                            script->row_size, true};
     Estimate *estimate = add_means(r, subject->for_quantiles ? "filtered_quantile" : "filtered",
                                    subject, shape, where);
     double *sizes = result_add_field(r->findings->result, estimate, FIELD_ESS);
@@ -115,7 +123,7 @@ static void add_log_likelihood(const Reporter *r) {
     const double variance =
         logs.variance / n + logs.variance * logs.variance / (2 * (n - 1)) + gap * gap;
     set_number(r, result_add_estimate(findings->result, "log_likelihood", (Shape){0}), 0, value,
-               sqrt(variance));
+               error_at(r, findings->script->steps, variance));
     double *each = result_add_record(findings->result, "log_likelihoods", (Shape){1, {filters}});
     for (size_t k = 0; k < filters; k++)
         each[k] = number_of_filter(findings, k, RECORD_LOG_LIKELIHOOD);
@@ -127,7 +135,8 @@ void report_estimates(const Findings *findings) {
     const Story *story = script->story;
     const Reporter reporter = {findings,
                                -special_student_t_quantile((double)script->request->filters - 1,
-                                                           (1 - script->job->confidence) / 2)};
+                                                           (1 - script->job->confidence) / 2),
+                               lost_step(findings)};
     findings->result->replications = script->request->particles * script->request->filters;
     for (size_t k = 0; k < story->subjects.count; k++)
         if (story->subjects.items[k].followed)

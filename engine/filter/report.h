@@ -19,6 +19,9 @@ Spread spread_at(const Findings *findings, size_t offset);
 
 void report_estimates(const Findings *findings);
 
-// doubts.c: the warnings and the notes.
-void report_doubts(const Findings *findings);
+// doubts.c
+
+// The step, from 1, from which the filters' spread says nothing of their error; or infinity.
+double lost_step(const Findings *findings);
+void report_doubts(const Findings *findings); // the warnings and the notes
 const char *describe_filters(Arena *arena, const Script *script);

@@ -62,6 +62,7 @@ enum {
     RECORD_LOG_LIKELIHOOD,
     RECORD_LEAST_SIZE, // the effective sample size after an observation
     RECORD_LEAST_STEP,
+    RECORD_LOST_STEP, // the first at which a particle or two had all the weight; or 0
     RECORD_LAST_SIZE,
     RECORD_RESAMPLINGS,
     RECORD_PROPOSALS,

@@ -3,7 +3,7 @@ import json
 
 import numpy as np
 
-from tests.engine.filter.exact import WALK, job, random_walk, run
+from tests.engine.filter.exact import WALK, job, random_walk, run, walk_filter
 from tests.support import FolderTest
 
 Y = random_walk(30)
@@ -94,6 +94,25 @@ class Faults(FolderTest):
         outcome = run(WALK, params={"y": np.where(np.arange(30) == 11, 25, Y)})
         self.assert_warns(outcome, "at step 12")
         self.assert_warns(outcome, "log_likelihood is dominated")
+
+    def test_no_interval_past_a_gross_outlier(self):
+        """The filters agree there, on means that are hundreds of errors from Kalman's."""
+        y = np.where(np.isin(np.arange(30), (11, 20)), 50 + np.arange(30), Y)
+        outcome = run(WALK, params={"y": y})
+        self.assert_warns(outcome, "a particle or two at step 12")
+        found = outcome.estimates
+        means, errors = (found["filtered(x)"][key] for key in ("value", "stderr"))
+        np.testing.assert_array_less(np.abs(means - walk_filter(y).means)[:11],
+                                     4.5 * np.array(errors[:11]))
+        self.assertEqual(errors[11:] + [found["x"]["low"], found["log_likelihood"]["low"]],
+                         [None] * 21)
+        robust = WALK.replace("normal(x, 1)", "student_t(4, x, 1)")
+        self.assertEqual(run(robust, params={"y": y}).json["warnings"], [])
+
+    def test_a_mild_outlier_keeps_its_errors(self):
+        outcome = run(WALK, params={"y": Y + 6 * (np.arange(30) == 11)})
+        self.assert_warns(outcome, "at step 12")
+        self.assertIsNotNone(outcome.estimates["log_likelihood"]["stderr"])
 
     def test_a_static_parameter_collapses(self):
         """In a loop that is written out, and in one that is not."""
