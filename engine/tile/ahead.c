@@ -92,8 +92,8 @@ static void look_up(const Machine *machine, const Table *table, Lanewise index, 
 
 static void run_instruction(const Machine *machine, const Instruction *instruction,
                             double *lookaheads, size_t turns) {
-    const double *in[MAX_OPERANDS] = {0};
-    for (unsigned k = 0; k < instruction->operand_count; k++)
+    const double *in[MAX_OPERANDS];
+    for (unsigned k = 0; k < MAX_OPERANDS; k++) // one that is not there is lookahead 0
         in[k] = instruction->scalars >> k & 1
                     ? &machine->scalars[instruction->in[k]]
                     : lookaheads + (size_t)instruction->in[k] * AHEAD_TURNS;

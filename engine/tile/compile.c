@@ -1,7 +1,9 @@
 // Turns ordered nodes into instructions, reusing each slot once its value is dead.
+#include "engine/base/names.h"
 #include "engine/tile/ahead.h"
+#include "engine/tile/cost.h"
 #include "engine/tile/relay.h"
-#include "kernels/kernels.h"
+#include "kernels/special/curve.h"
 
 typedef struct {
     uint32_t first, cells;
@@ -15,6 +17,7 @@ typedef struct {
     bool *borrowed;  // by node: its cells belong to a carry, and outlive it
     LIST(uint32_t) free_slots;
     LIST(Span) free_spans;
+    Names curves;
     Term latest; // the node of the last instruction, if it has one
 } Compiler;
 
@@ -121,6 +124,19 @@ static void prepare_sort(Compiler *c, NodeId id, Instruction *instruction) {
         c->program->longest_sort = node_of(c, id)->cells;
 }
 
+// A shared parameter does not make a curve, as it may change before the pieces have paid.
+static uint64_t curve_number(Compiler *c, const Node *node, const Instruction *instruction) {
+    if (!is_curve(node->operation, instruction->scalars))
+        return 0;
+    const char *name = operation_name(node->operation);
+    for (unsigned k = 0; instruction->scalars >> k & 1; k++) {
+        if (!is_constant(node->operands[k]))
+            return 0;
+        name = arena_format(c->arena, "%s %a", name, term_value(node->operands[k]));
+    }
+    return 1 + names_add(c->arena, &c->curves, name);
+}
+
 static void compile_node(Compiler *c, NodeId id, Code *code) {
     const Node *node = node_of(c, id);
     Instruction instruction = {.kind = node->kind,
@@ -132,6 +148,8 @@ static void compile_node(Compiler *c, NodeId id, Code *code) {
                                .payload = node->payload};
     for (unsigned k = 0; k < node->operand_count; k++)
         set_operand(&instruction, k, operand_of(c, node->operands[k]));
+    if (node->kind == NODE_OPERATION)
+        instruction.payload.number = curve_number(c, node, &instruction);
     if (node->kind == NODE_STORE || node->kind == NODE_SORT)
         inherit_cells(c, code, id, term_node(node->operands[0]), true);
     if (node->kind == NODE_SORT)
@@ -287,29 +305,6 @@ static void leave_loop(Compiler *c, const Loop *loop, const LoopCode *code) {
         release(c, term_node(loop->again));
 }
 
-// Roughly, in additions, and alike on every processor.
-static uint64_t effort_of(const Code *code) {
-    uint64_t effort = 0;
-    for (size_t i = 0; i < code->count; i++) {
-        const Instruction *instruction = &code->items[i];
-        const Operation operation = instruction->operation;
-        if (instruction->kind == NODE_SORT)
-            effort += 100 * instruction->payload.number;
-        else if (instruction->kind != NODE_OPERATION)
-            effort += instruction->kind == NODE_NORMAL ? 20
-                      : instruction->kind < NODE_CHECK ? 8
-                                                       : 1;
-        else if ((int)operation >= FIRST_SPECIAL_OPERATION)
-            effort += 2000;
-        else if ((operation >= OP_LOG_DIVIDE && operation <= OP_INVERSE_NORMAL_ADD) ||
-                 (operation >= OP_EXP && operation <= OP_INVERSE_NORMAL))
-            effort += 12;
-        else
-            effort += operation == OP_DIVIDE || operation == OP_SQRT ? 6 : 1;
-    }
-    return effort;
-}
-
 static void compile_loop(Compiler *c, const Loop *loop, Code *outer) {
     const NodeIds *members = &c->flow.members[loop->number];
     LoopCode *code = NEW(c->arena, LoopCode, 1);
@@ -350,26 +345,6 @@ static void compile_members(Compiler *c, const Loop *loop, Code *code) {
     }
 }
 
-// Wide tiles spread the cost of each call, and of a loop's last turns for a few lanes. Narrow ones
-// keep the slots in cache.
-static size_t choose_tile_lanes(const Program *program) {
-    enum {
-        NEAR = 64 << 10,
-        NEAR_WITH_LOOPS = 256 << 10,
-        SECOND_CACHE = 768 << 10,
-        MEMORY = 32 << 20
-    };
-    const size_t lane_bytes = sizeof(double) * (program->slot_count + program->cell_count);
-    size_t lanes = program->loop_depth ? MAX_TILE_LANES : MAX_TILE_LANES / 2;
-    while (lanes > 256 && lanes * lane_bytes > (program->loop_depth ? NEAR_WITH_LOOPS : NEAR))
-        lanes /= 2;
-    if (lanes * lane_bytes > SECOND_CACHE)
-        lanes /= 2;
-    while (lanes > LANE_GROUP && lanes * lane_bytes > MEMORY)
-        lanes /= 2;
-    return lanes;
-}
-
 const Program *program_compile(Graph *graph, Ordering ordering) {
     Arena *arena = graph->arena;
     Compiler compiler = {.flow = flow_for_machine(graph),
@@ -380,6 +355,7 @@ const Program *program_compile(Graph *graph, Ordering ordering) {
     if (ordering == ORDER_FOR_SPEED)
         flow_schedule(&compiler.flow);
     compile_members(&compiler, graph->loops.items[0], &compiler.program->code);
+    compiler.program->curve_count = compiler.curves.list.count;
     compiler.program->effort = effort_of(&compiler.program->code);
     compiler.program->tile_lanes = choose_tile_lanes(compiler.program);
     return compiler.program;

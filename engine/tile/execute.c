@@ -27,8 +27,14 @@ static void run_operation(const Machine *machine, const Instruction *instruction
     const double *in[MAX_OPERANDS];
     for (unsigned k = 0; k < instruction->operand_count; k++)
         in[k] = input(machine, instruction, k).values;
-    machine->kernels->operation[instruction->operation](machine->slots[instruction->out], in,
-                                                        instruction->scalars, count);
+    double *out = machine->slots[instruction->out];
+    const uint32_t curve = (uint32_t)instruction->payload.number;
+    if (!curve) {
+        machine->kernels->operation[instruction->operation](out, in, instruction->scalars, count);
+        return;
+    }
+    Piece *pieces = machine->pieces + (size_t)(curve - 1) % CURVES_HELD * CURVE_PIECES;
+    curve_apply(machine->kernels, (Curve){instruction->operation, curve, pieces}, out, in, count);
 }
 
 // A loop may run several of these in each turn, so the usual ones go by no call.
@@ -195,7 +201,7 @@ Outcome run_check(Machine *machine, const Instruction *instruction, const Lanes 
         return TILE_DONE;
     Verdicts mask;
     classify_lanes(machine, input(machine, instruction, 0), lanes->count, &mask);
-    for (size_t word = 0; word < mask.words; word++) {
+    for (size_t word = 0; word < mask.words && word < breaches.words; word++) {
         const uint64_t guilty = breaches.nans[word] & mask.truths[word];
         if (guilty)
             return fail_check(machine, instruction, lanes,

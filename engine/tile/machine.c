@@ -22,8 +22,10 @@ static bool allocate(Machine *machine) {
     machine->levels = calloc(program->loop_depth + 1, sizeof(Lanes));
     machine->scalars = calloc(program->scalars.count + 1, sizeof(double));
     machine->sorting = calloc(2 * program->longest_sort + 1, sizeof(Keyed));
+    const size_t curves = program->curve_count < CURVES_HELD ? program->curve_count : CURVES_HELD;
+    machine->pieces = calloc(curves * CURVE_PIECES + 1, sizeof(Piece));
     if (!machine->storage || !machine->cells || !machine->slots || !machine->levels ||
-        !machine->scalars || !machine->sorting || !machine->lookaheads)
+        !machine->scalars || !machine->sorting || !machine->lookaheads || !machine->pieces)
         return false;
     for (size_t i = 0; i < program->scalars.count; i++)
         machine->scalars[i] = program->scalars.items[i];
@@ -64,6 +66,7 @@ void machine_free(Machine *machine) {
     free((void *)machine->slots);
     free(machine->scalars);
     free(machine->lookaheads);
+    free(machine->pieces);
     free(machine->sorting);
     free(machine->cells);
     free(machine->storage);

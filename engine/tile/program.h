@@ -32,7 +32,9 @@ typedef struct {
     uint32_t guard;
     uint32_t out;
     uint32_t in[MAX_OPERANDS];
-    Payload payload; // as in the node, but a LoopCode for a loop, and the cells for a copy
+    // As in the node, but a LoopCode for a loop, the cells for a copy, and for an operation the
+    // number of its Curve or 0.
+    Payload payload;
 } Instruction;
 
 typedef LIST(Instruction) Code;
@@ -84,7 +86,7 @@ typedef struct {
 typedef struct Program {
     Code code;
     LIST(double) scalars; // as they are at the start
-    size_t slot_count, cell_count, lookahead_count;
+    size_t slot_count, cell_count, lookahead_count, curve_count;
     size_t longest_sort;
     size_t instruction_count; // loops' bodies included
     uint64_t effort;          // of one lane, loops aside

@@ -3,8 +3,10 @@
 
 #include "engine/tile/machine.h"
 #include "engine/tile/program.h"
+#include "kernels/special/curve.h"
 
 enum { MASK_WORDS = MAX_TILE_LANES / 64 };
+enum { CURVES_HELD = 2048 }; // more take turns, which costs time and changes no bit
 
 // The replications that are still in a loop, packed into its first lanes.
 typedef struct {
@@ -36,6 +38,7 @@ struct Machine {
     double **slots;
     double *scalars;
     double *lookaheads;
+    Piece *pieces;
     Keyed *sorting; // room for two of the longest sort
     double *cells; // element k of an array lies at (first cell + k) * tile lanes + lane of the tile
     Lanes *levels; // by depth of loop

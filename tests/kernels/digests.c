@@ -1,5 +1,6 @@
 // Prints a digest of each kernel's results on seeded arguments, for comparing two machines.
 // Usage: digests ISA
+#include "kernels/special/curve.h"
 #include "tests/kernels/samples.h"
 
 #include <inttypes.h>
@@ -43,6 +44,20 @@ static uint64_t relay_digest(const Kernels *kernels) {
             kernels->relay(x.x, &leg, 1, LANES);
         else
             kernels->operation[operations[leg.relayed]](x.x, leg.in, 0, LANES);
+        absorb(&digest, x.x, LANES);
+    }
+    return digest;
+}
+
+static uint64_t curve_digest(const Kernels *kernels) {
+    uint64_t seed = 5;
+    uint64_t digest = 0;
+    Piece pieces[CURVE_PIECES] = {0};
+    for (uint32_t number = 1; number <= 2 * SAMPLE_KINDS; number++) {
+        const double df = random_size(&seed, -3, 8);
+        Tile x = random_tile(&seed, number);
+        curve_apply(kernels, (Curve){OP_LOG_STUDENT_T_CDF, number, pieces}, x.x,
+                    (const double *[]){&df, x.x}, LANES);
         absorb(&digest, x.x, LANES);
     }
     return digest;
@@ -115,6 +130,7 @@ int main(int argc, char **argv) {
         printf("%016" PRIx64 " %s\n", operation_digest(kernels, operation),
                operation_name(operation));
     printf("%016" PRIx64 " relays\n", relay_digest(kernels));
+    printf("%016" PRIx64 " curves\n", curve_digest(kernels));
     printf("%016" PRIx64 " draws\n", draws_digest(kernels));
     printf("%016" PRIx64 " point sets\n", points_digest(kernels));
     printf("%016" PRIx64 " reductions and selections\n", tiles_digest(kernels));

@@ -46,6 +46,11 @@ class Tilts(LawTest):
 
 
 class Inversion(LawTest):
+    def test_more_laws_than_a_thread_keeps_polynomials_for(self) -> None:
+        model = """U ~ uniform(0.49, 0.51); y = 0
+            for k in 1:2100 { y = max(y, abs(quantile(beta(k / 100, 1), U)^(k / 100) - U)) }"""
+        self.assertLess(run(model, 3000).estimates["y"]["value"], 1e-13)
+
     def test_fast_counts_equal_exact_inversion(self) -> None:
         laws = ["poisson(20 * V)", "poisson(16 + 10 * V)", "poisson(exp(25 * V))", "poisson(7)",
                 "poisson(17)", "binomial(floor(200 * V), W)", "binomial(70, 0.6)",
