@@ -55,7 +55,7 @@ static bool meet_at(const Graph *graph, const Node *comparison, Term x, Term y) 
     for (; boundary.trial < TRIALS; boundary.trial++) {
         const double left = value_on(&boundary, x);
         const double right = value_on(&boundary, y);
-        if (!(fabs(left - right) <= 1e-13 * fabs(left)))
+        if (!(fabs(left - right) <= 1e-13 * fmin(fabs(left), fabs(right))))
             return false;
     }
     return true;

@@ -64,7 +64,7 @@ static bool may_change_sign(const Graph *graph, Term term) {
 // Whether the term goes from one infinity to the other somewhere.
 static bool has_pole(const Graph *graph, Term term, unsigned depth) {
     const Parts p = parts_of(graph, term);
-    if (p.operation == OP_DIVIDE && may_change_sign(graph, p.x[1]))
+    if (p.operation == OP_TAN || (p.operation == OP_DIVIDE && may_change_sign(graph, p.x[1])))
         return true;
     if (p.operation == OP_POW && term_value(p.x[1]) < 0 && may_change_sign(graph, p.x[0]))
         return true;
@@ -158,11 +158,35 @@ static bool flips(const Graph *graph, const Parts *p) {
     return false;
 }
 
+static bool may_be_at_most(const Graph *graph, Term shape, double bound) {
+    double value = 0;
+    return !graph_known(graph, shape, &value) || value <= bound;
+}
+
+// A density that does not start from 0, or a tail with a mass at 0.
+static bool jumps_at_edge(const Graph *graph, const Parts *p) {
+    const Term *x = p->x;
+    switch (p->operation) {
+    case OP_LOG_GAMMA_DENSITY:
+        return may_be_at_most(graph, x[0], 1) && may_change_sign(graph, x[1]);
+    case OP_LOG_BETA_DENSITY:
+        return (may_be_at_most(graph, x[0], 1) && may_change_sign(graph, x[2])) ||
+               (may_be_at_most(graph, x[1], 1) && may_change_sign(graph, x[3]));
+    case OP_LOG_NONCENTRAL_CHISQ_DENSITY:
+        return may_be_at_most(graph, x[0], 2) && may_change_sign(graph, x[2]);
+    case OP_LOG_NONCENTRAL_CHISQ_CDF:
+    case OP_LOG_NONCENTRAL_CHISQ_SF:
+        return may_be_at_most(graph, x[0], 0) && may_change_sign(graph, x[2]);
+    default: return false;
+    }
+}
+
 void mark_poles(const Graph *graph, const NodeIdList *cone) {
     for (size_t i = 0; i < cone->count; i++) {
         Node *node = graph_node(graph, cone->items[i]);
         const Parts parts = parts_of(graph, node_term(cone->items[i]));
-        node->abrupt |= node->tracked && !node->negligible &&
-                        (bounds_a_pole(graph, &parts) || flips(graph, &parts));
+        node->abrupt |=
+            node->tracked && !node->negligible &&
+            (bounds_a_pole(graph, &parts) || flips(graph, &parts) || jumps_at_edge(graph, &parts));
     }
 }
