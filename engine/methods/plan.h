@@ -57,6 +57,7 @@ typedef struct {
     double step, size; // the second is that of the element
     bool jumps;
     size_t bends; // in a pilot, the column of whether the path is far from linear over the step
+    size_t bow;   // in a pilot of a central one, the column of the second difference; else 0
 } Difference;
 
 typedef struct {

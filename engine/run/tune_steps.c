@@ -28,6 +28,7 @@ typedef struct {
     double size;          // that the span is relative to
     double decorrelation; // sd(Y(p + h) - Y(p - h)) / sd(Y)
     bool jumps;
+    bool overshoots; // the span is wider than the whole range in which some output responds
     // Of the outputs that are not rare: the continuous ones, and those that jump.
     bool seen[2];
     double bending[2];
@@ -37,8 +38,9 @@ typedef struct {
     Pilots *pilots;
     const ParameterNeeds *needs;
     ParameterTuning *tunings;
-    unsigned *cuts; // by parameter: how often its spans were cut, as they left its range
-    bool *bent;     // by parameter: some paths of the last pilot crossed a jump or bent
+    unsigned *cuts;  // by parameter: how often its spans were cut, as they left its range
+    bool *bent;      // by parameter: some paths of the last pilot crossed a jump or bent
+    double **widest; // by parameter and element: what is left of a span that overshot
     uint64_t units;
 } Tuner;
 
@@ -138,12 +140,43 @@ static const Estimator *probe_within_range(const Tuner *tuner) {
     return probe(tuner, 0, count);
 }
 
+static double error_ratio(const Finding *a, const Finding *b) {
+    return times_power_of_two(a->standard_error / b->standard_error, a->exponent - b->exponent);
+}
+
+// By more than rounding.
+static bool varies(const Estimator *estimator, const Finding *mean) {
+    return mean->standard_error * sqrt(estimator->summary.pooled->count) >
+           1e-10 * fabs(mean->value);
+}
+
+static double decorrelation_of(const Estimator *estimator, const Target *target) {
+    const Finding *means = estimator->summary.means;
+    const Finding *base = &means[target->difference.base];
+    const double ratio = error_ratio(&means[target->columns[0]], base);
+    return isfinite(ratio) && varies(estimator, base) ? 2 * target->difference.step * ratio : 0;
+}
+
 // The share of the paths that cross a jump or bend, over that which carries the variance.
 static double bending_of(const Estimator *estimator, const Difference *difference) {
     const Moments *pooled = estimator->summary.pooled;
     const ColumnMoments *base = &pooled->columns[difference->base];
     const double kurtosis = base->m2 > 0 ? pooled->count * base->m4 / (base->m2 * base->m2) : 1;
     return kurtosis * finding_unscaled(estimator->summary.means[difference->bends]).value;
+}
+
+// Where every path crosses the same jump, the difference stops varying, as if the span were far too
+// short. The second difference still varies, unless the output itself is too rare to.
+static bool overshoots(const Estimator *estimator, const Target *target) {
+    const Difference *difference = &target->difference;
+    if (!difference->bow)
+        return false;
+    const Finding *means = estimator->summary.means;
+    const Finding *base = &means[difference->base];
+    if (!varies(estimator, base))
+        return difference->jumps && finding_unscaled(means[difference->bends]).value > 0.01;
+    const double bow = error_ratio(&means[difference->bow], base);
+    return bow > 0.01 && bow > 1.2 * decorrelation_of(estimator, target);
 }
 
 static Response *responses_to(const Tuner *tuner, const Estimator *estimator, size_t parameter) {
@@ -155,17 +188,12 @@ static Response *responses_to(const Tuner *tuner, const Estimator *estimator, si
         const Difference *difference = &target->difference;
         if (difference->step == 0 || difference->parameter != parameter)
             continue;
-        const Finding *slope = &means[target->columns[0]];
-        const Finding *base = &means[difference->base];
-        const double ratio = times_power_of_two(slope->standard_error / base->standard_error,
-                                                slope->exponent - base->exponent);
         Response *own = &responses[difference->point];
         own->size = difference->size;
         own->jumps |= difference->jumps;
-        const double spread = base->standard_error * sqrt(estimator->summary.pooled->count);
-        if (isfinite(ratio) && spread > 1e-10 * fabs(base->value)) // more than rounding
-            own->decorrelation = fmax(own->decorrelation, 2 * difference->step * ratio);
-        if (base->doubt != DOUBT_NONE)
+        own->overshoots |= overshoots(estimator, target);
+        own->decorrelation = fmax(own->decorrelation, decorrelation_of(estimator, target));
+        if (means[difference->base].doubt != DOUBT_NONE)
             continue;
         own->seen[difference->jumps] = true;
         own->bending[difference->jumps] =
@@ -200,7 +228,10 @@ static bool adjust_spans(const Tuner *tuner, const Estimator *estimator, size_t 
     tuner->bent[parameter] = false;
     for (size_t i = 0; i < point_count(&tuner->pilots->job, parameter); i++) {
         tuner->bent[parameter] |= responses[i].bending[responses[i].jumps] > 0;
-        const double next = next_span(spans[i], &responses[i]);
+        double *widest = &tuner->widest[parameter][i];
+        if (responses[i].overshoots)
+            *widest = fmax(NARROWEST_SPAN, spans[i] / 8);
+        const double next = fmin(next_span(spans[i], &responses[i]), *widest);
         if (next < spans[i] / SETTLED || (next > spans[i] * SETTLED && !tuner->cuts[parameter])) {
             spans[i] = next;
             changed = true;
@@ -264,8 +295,11 @@ static bool begin_spans(Tuner *tuner) {
             tuner->units = PILOT_UNITS;
         const size_t points = point_count(&tuner->pilots->job, k);
         tuner->tunings[k].spans = NEW(&tuner->pilots->arena, double, points);
-        for (size_t i = 0; i < points; i++)
+        tuner->widest[k] = NEW(&tuner->pilots->arena, double, points);
+        for (size_t i = 0; i < points; i++) {
             tuner->tunings[k].spans[i] = FIRST_SPAN;
+            tuner->widest[k][i] = INFINITY;
+        }
     }
     return any;
 }
@@ -277,6 +311,7 @@ void tune_steps(Pilots *pilots, const ParameterNeeds *needs) {
                    NEW(&pilots->arena, ParameterTuning, count),
                    NEW(&pilots->arena, unsigned, count),
                    NEW(&pilots->arena, bool, count),
+                   NEW(&pilots->arena, double *, count),
                    SHORT_PILOT_UNITS};
     if (pilots->job.sensitivities.method == METHOD_AUTO)
         suspect_rare_events(&tuner);

@@ -132,6 +132,8 @@ static void add_bends(Line *line, int centre, Slope *slopes) {
         const Share *high = slopes_after(line, centre + 1)[i].value.items;
         PUSH(study->arena, slopes[i].bends,
              (Share){1, bends(study->tracer->graph, low, middle, high), constant(0)});
+        for (int at = -1; !centre && at <= 1; at++)
+            add_scaled(study->arena, &slopes[i].bow, &slopes_after(line, at)[i].value, at ? 1 : -2);
     }
 }
 

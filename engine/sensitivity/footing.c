@@ -68,7 +68,8 @@ static double wanted_step(const Search *search, double size) {
     if (asked->probing)
         return span * size;
     if (!search->course->rough)
-        return size * fmax(span / ORDINARY_SPAN, 1) * SMOOTH_STEP / (order == 1 ? 100 : 1);
+        return size * fmin(fmax(span / ORDINARY_SPAN, 1) * SMOOTH_STEP, span / 100) /
+               (order == 1 ? 100 : 1);
     // A job that was planned without a difference may be extended, so its step must not depend on
     // its size.
     const double n =

@@ -23,6 +23,7 @@ typedef struct {
     Blend score; // of mean 0 unless the paths are weighted; or empty
     Blend gap;   // the value from above less that from below; empty if they cannot differ
     Blend bends; // in a pilot: whether the path is far from linear over the step
+    Blend bow;   // in a pilot of a central difference: the second difference
     bool lumpy;  // the score comes from a discrete law or a mixture
     bool jumps;
     SensitivityMethod method;

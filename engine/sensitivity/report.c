@@ -39,6 +39,8 @@ static void add_slope(const Derivatives *derivatives, const Slope *slope, Differ
     target->difference = difference;
     if (slope->bends.count)
         target->difference.bends = column_of_blend(derivatives, slope->bends, target->label);
+    if (slope->bow.count)
+        target->difference.bow = column_of_blend(derivatives, slope->bow, target->label);
     if (slope->bias.count)
         target->bias = column_of_blend(derivatives, slope->bias, target->label);
     // Regressing on the score, whose mean is 0, subtracts the best baseline from the output.
@@ -99,7 +101,7 @@ static void plan_family(const Derivatives *derivatives, size_t estimate, const F
             add_slope(derivatives, slope,
                       (Difference){true, family->parameters[0], cell.scenario * width + i % width,
                                    column_of(planner, cell), slope->step, slope->size, slope->jumps,
-                                   NO_COLUMN},
+                                   NO_COLUMN, 0},
                       name);
     }
     note_methods(planner, name, family, methods, step);

@@ -118,6 +118,32 @@ class TinyParameters(Edge):
         self.assertAlmostEqual(result["estimates"]["d(y,p)"]["value"][0], 1 - 2.698, delta=0.1)
 
 
+class LargeParameters(Edge):
+    """The first span that a pilot tries is far wider than all that the parameter acts on."""
+
+    def test_a_threshold_far_from_zero(self):
+        self.right("X ~ normal(50, 0.002); y = X > k", {"k": 50.002}, -density(1) / 0.002)
+        self.right("X ~ normal(1e4, 1); y = abs(X - k) < 1", {"k": 10001}, density(2) - density(0))
+        self.right("X ~ normal(1e4, 1); Z ~ normal(); y = (X > k) + 10 * Z", {"k": 1e4},
+                   -density(0))
+
+    def test_second_derivatives(self):
+        butterfly = 2 * (density(1) - density(0))
+        for y, truth in (("X > 1001", density(1)), ("max(1 - abs(X - 1000), 0)", butterfly),
+                         ("exp(-(X - 1000)^2 / 2)", -1 / sqrt(8))):
+            result = derive(f"X ~ normal(m, 1); y = {y}", {"m": 1000},
+                            asked={"second": [["m", "m"]]}).json
+            self.assert_near(result["estimates"]["d(y,m,m)"], truth, 0.2)
+
+    def test_a_smooth_output(self):
+        self.right("X ~ normal(m, 0.001); y = exp(1000 * (X - 1000))", {"m": 1000},
+                   1000 * exp(0.5), method="fd")
+
+    def test_an_event_that_the_pilot_never_meets(self):
+        result = derive("X ~ normal(1e4, 1); y = X > k", {"k": 10004.5}, replications=1e7).json
+        self.assert_near(result["estimates"]["d(y,k)"], -density(4.5), 0.5)
+
+
 class Limits(Edge):
     def test_singular_correlations(self):
         for r in (1, -1):
@@ -165,6 +191,20 @@ class Jumps(Edge):
                         ("atan(1 / x) + atan(x)", pi), ("tanh(1e9 / x)", 2),
                         ("1 / (1 + exp(1e9 / x))", -1), ("min(max(1e9 / x, -1), 1)", 2)):
             self.right(f"Z ~ normal(); x = Z - k; y = {y}", {"k": 0.5}, -size * density(0.5))
+
+    def test_jumps_to_infinity_and_at_the_edge_of_a_support(self):
+        waiting = density(0.5) - normal_cdf(-0.5)  # the slope of E exp(-X) (X > 0)
+        for y, truth in (("pdf(exponential(rate=1), X)", waiting),
+                         ("pdf(gamma(1, rate=1), X)", waiting),
+                         ("pdf(noncentral_chisq(2, 0), 2 * X)", waiting / 2),
+                         ("exp(-where(X < 0, inf, X))", waiting),
+                         ("pdf(beta(1, 1), X + 0.5)", density(1) - density(0)),
+                         ("cdf(noncentral_chisq(0, 0), X)", density(0.5)),
+                         ("atan(tan(X))", 1 - pi * sum(density(pi * k - pi / 2 - 0.5)
+                                                       for k in range(-3, 4)))):
+            self.right(f"X ~ normal(m, 1); y = {y}", {"m": 0.5}, truth)
+        outcome = derive("X ~ normal(m, 1); y = pdf(gamma(3, rate=1), X)", {"m": 0.5}, "ipa", 100)
+        self.assertEqual(outcome.status, 0)
 
     def test_other_divisions_stay_pathwise(self):
         for y in ("1 / (20 + Z + k)", "exp(-k / G)", "atan(Z / (k * G))", "k * G / abs(k * G)"):
