@@ -65,7 +65,7 @@ typedef struct {
     Sampling sampling;
     Importance importance;
     LIST(Control) controls;
-    const double *slopes; // of each target on each of its controls, once a pilot has found them
+    LIST(Slopes) slopes; // of each target on each of its controls, once a pilot has found them
     LIST(Swept) sweep;
     Sensitivities sensitivities;
     QuantileRequest quantiles;

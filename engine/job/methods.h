@@ -72,6 +72,8 @@ typedef struct {
     Given mean;
 } Control;
 
+typedef LIST(double) Slopes;
+
 typedef struct {
     size_t parameter; // among the job's
     Place place;

@@ -62,6 +62,10 @@ static Term square(Graph *graph, Term x) {
     return APPLY(graph, OP_MIN, term_multiply(graph, x, x), constant(1e300));
 }
 
+static Term absolute(Graph *graph, Term x) {
+    return APPLY(graph, OP_ABS, x);
+}
+
 static Term is_nonzero(Graph *graph, Term x) {
     return APPLY(graph, OP_NOT_EQUAL, x, constant(0));
 }
@@ -78,13 +82,20 @@ KnownMean known_mean(Planner *planner, size_t column, double mean) {
     Blend sizes = {0};
     blend_column(planner, &sizes, column, 1);
     if (sizes.count == 1)
-        return (KnownMean){column, mean, NO_COLUMN};
+        return (KnownMean){.column = column, .mean = mean, .size = NO_COLUMN};
     for (Share *share = sizes.items; share < sizes.items + sizes.count; share++)
         *share =
             (Share){fabs(share->factor), APPLY(planner->study->tracer->graph, OP_ABS, share->value),
                     share->log_weight};
-    return (KnownMean){column, mean,
-                       add_column(planner, sizes, planner->plan->columns.items[column].label)};
+    const size_t size = add_column(planner, sizes, planner->plan->columns.items[column].label);
+    return (KnownMean){.column = column, .mean = mean, .size = size};
+}
+
+size_t size_of_cell(Planner *planner, Cell cell) {
+    size_t *known = &cell.series->sizes[cell.scenario * cell.series->count + cell.element];
+    if (*known == NO_COLUMN)
+        *known = mapped_column(planner, cell, absolute);
+    return *known;
 }
 
 size_t weights_of(Planner *planner, Cell cell) {

@@ -3,14 +3,12 @@
 
 enum { MAX_CONTROLS = 200 };
 
-typedef LIST(KnownMean) KnownMeans;
-
 typedef struct Controls {
     KnownMeans *own;   // by scenario
     KnownMeans common; // plain numbers, which hold at the job's own params alone
 } Controls;
 
-static bool is_plain_number(const Planner *planner, const Reading *mean) {
+bool is_plain_number(const Planner *planner, const Reading *mean) {
     const Frame *variables = planner->scenarios.items[0]->variables;
     for (size_t i = 0; mean->expression && i < mean->expression->variables.list.count; i++) {
         const Value value = frame_find(variables, mean->expression->variables.list.items[i]);
@@ -87,6 +85,18 @@ void read_known_means(Planner *planner) {
     }
 }
 
+KnownMean known_mean_of(Planner *planner, Cell cell) {
+    const size_t column = column_of(planner, cell);
+    const KnownMean *known = planner->controls->own[cell.scenario].items;
+    while (known->column != column)
+        known++;
+    return *known;
+}
+
+bool can_fit_controls(const Design *design, size_t count) {
+    return design->groups != GROUPS_RANDOMIZATIONS || 2 * count < design->group_count;
+}
+
 // A control that is estimated too is left to show its own sample mean.
 static void add_controls(Planner *planner, Target *target, const KnownMeans *known) {
     for (size_t i = 0; i < known->count; i++)
@@ -94,14 +104,18 @@ static void add_controls(Planner *planner, Target *target, const KnownMeans *kno
             PUSH(planner->arena, target->controls, known->items[i]);
 }
 
-static void add_residual(Planner *planner, Target *target) {
-    const double *slopes = planner->plan->job->slopes + planner->slopes_used;
-    planner->slopes_used += target->controls.count;
+// The pilot that found the slopes sampled in another way, so its controls may differ in number.
+void add_residual(Planner *planner, Target *target) {
+    const Plan *plan = planner->plan;
+    const size_t number = (size_t)(target - plan->targets.items);
+    if (number >= plan->job->slopes.count || target->formula || !target->controls.count)
+        return;
+    const Slopes *slopes = &plan->job->slopes.items[number];
     Blend blend = {0};
     blend_column(planner, &blend, target->columns[0], 1);
-    for (size_t k = 0; k < target->controls.count; k++)
-        if (slopes[k] != 0)
-            blend_column(planner, &blend, target->controls.items[k].column, -slopes[k]);
+    for (size_t k = 0; k < target->controls.count && k < slopes->count; k++)
+        if (slopes->items[k] != 0)
+            blend_column(planner, &blend, target->controls.items[k].column, -slopes->items[k]);
     target->residual = add_column(planner, blend, target->label);
 }
 
@@ -113,13 +127,10 @@ void control_target(Planner *planner, Target *target, size_t scenario, size_t ot
     if (other_scenario != scenario)
         add_controls(planner, target, &controls->own[other_scenario]);
     add_controls(planner, target, &controls->common);
-    const Design *design = &planner->study->design;
-    if (design->groups == GROUPS_RANDOMIZATIONS &&
-        2 * target->controls.count >= design->group_count)
+    if (!can_fit_controls(&planner->study->design, target->controls.count))
         refuse(planner->arena, planner->plan->job->sampling.points_place,
                "the controls are fitted across the randomizations, so %zu of them need more than "
                "%zu 'randomizations'",
                target->controls.count, 2 * target->controls.count);
-    if (planner->plan->job->slopes && !target->formula && target->controls.count)
-        add_residual(planner, target);
+    add_residual(planner, target);
 }

@@ -32,8 +32,11 @@ static void add_pairs(Plan *plan, const Target *target) {
 }
 
 static void list_pairs(Plan *plan) {
-    for (size_t i = 0; i < plan->targets.count; i++)
+    for (size_t i = 0; i < plan->targets.count; i++) {
+        const Target bias = bias_target(&plan->targets.items[i]);
         add_pairs(plan, &plan->targets.items[i]);
+        add_pairs(plan, &bias);
+    }
     if (!plan->pairs.count)
         return;
     ColumnPair *pairs = plan->pairs.items;

@@ -40,7 +40,13 @@ typedef struct {
     size_t column;
     double mean;
     size_t size; // the column of its terms' sizes, where they may cancel; else NO_COLUMN
+    // Of a control's derivative:
+    bool inferred;      // the job gave only the mean of the control itself
+    size_t source_size; // the column of that control's size
+    double bias;        // the part of the mean that is due to a difference's step
 } KnownMean;
+
+typedef LIST(KnownMean) KnownMeans;
 
 // The columns of a number's mean and of its square's, which tell its variance under crude sampling.
 typedef struct {
@@ -78,14 +84,23 @@ typedef struct {
     size_t column_count;
     const Formula *formula; // NULL for a mean
     bool logarithm;         // it is the log of its one column's mean
-    LIST(KnownMean) controls;
+    KnownMeans controls;
     size_t residual; // to judge the tail by, or NO_COLUMN: the column less its controls, or misses
     size_t weights;  // of the replications that count towards it; or NO_COLUMN
     Crude crude[2];  // what crude sampling would add up
     size_t crude_count;
     Difference difference;
     size_t bias; // the column whose mean estimates it; or NO_COLUMN
+    KnownMeans bias_controls;
 } Target;
+
+// The estimate of a target's bias, as a target of its own.
+static inline Target bias_target(const Target *target) {
+    return (Target){.label = target->label,
+                    .columns = &target->bias,
+                    .column_count = 1,
+                    .controls = target->bias_controls};
+}
 
 // The target's columns, followed by those of its controls.
 static inline size_t target_column(const Target *target, size_t k) {

@@ -20,12 +20,12 @@ typedef struct {
     Place place;
     const Definition *expression; // NULL if the model does not compute it
     Shape shape;
-    size_t count;       // of elements
-    Term *terms;        // [scenario][path][element]
-    size_t *columns;    // [scenario][element], once asked for
-    size_t *squares;    // likewise
-    size_t first_input; // of the formulas' graph
-    bool listed;        // under `estimate`
+    size_t count;            // of elements
+    Term *terms;             // [scenario][path][element]
+    size_t *columns;         // [scenario][element], once asked for
+    size_t *squares, *sizes; // likewise
+    size_t first_input;      // of the formulas' graph
+    bool listed;             // under `estimate`
 } Series;
 
 // One element in one scenario.
@@ -47,7 +47,6 @@ typedef struct Planner {
     Tracer *formulas; // of the means, in a graph of their own
     LIST(Cell) inputs;
     struct Controls *controls;
-    size_t slopes_used;
 } Planner;
 
 // series.c
@@ -64,6 +63,7 @@ size_t add_column(Planner *planner, Blend blend, const char *label);
 size_t column_of(Planner *planner, Cell cell);
 Crude crude_of(Planner *planner, Cell cell);
 KnownMean known_mean(Planner *planner, size_t column, double mean);
+size_t size_of_cell(Planner *planner, Cell cell); // the column of its absolute value
 size_t weights_of(Planner *planner, Cell cell);
 size_t misses_of(Planner *planner, Cell cell); // NO_COLUMN unless the cell is a test
 void emit_columns(Planner *planner);
@@ -81,8 +81,12 @@ void plan_formulas(Planner *planner, const char *name, const Shape *shape, const
 void plan_log_likelihood(Planner *planner);
 
 // controls.c
+bool is_plain_number(const Planner *planner, const Reading *mean);
 bool needs_unswept_scenario(Planner *planner);
 void read_known_means(Planner *planner);
+KnownMean known_mean_of(Planner *planner, Cell cell); // of a control whose mean is no plain number
+bool can_fit_controls(const Design *design, size_t count);
+void add_residual(Planner *planner, Target *target); // once it has all its controls
 void control_target(Planner *planner, Target *target, size_t scenario, size_t other_scenario);
 
 // derive.c

@@ -22,6 +22,7 @@ Series *series_create(Planner *planner, const char *name, const Shape *shape, Pl
                        .terms = NEW(planner->arena, Term, (cells * planner->study->design.paths)),
                        .columns = no_columns(planner->arena, cells),
                        .squares = no_columns(planner->arena, cells),
+                       .sizes = no_columns(planner->arena, cells),
                        .first_input = planner->inputs.count};
     for (size_t i = 0; i < cells; i++)
         PUSH(planner->arena, planner->inputs, (Cell){series, i / count, i % count});

@@ -56,13 +56,18 @@ static void add_estimate(const Monitor *monitor, const Quantity *quantity,
             set_field(arena, &estimate, FIELD_AT, i, density->at[i % density->count]);
         describe_weights(monitor, &estimate, i, target, finding);
         if (target->bias != NO_COLUMN)
-            set_field(arena, &estimate, FIELD_BIAS, i,
-                      finding_unscaled(monitor->estimator->summary.means[target->bias]).value);
+            set_field(arena, &estimate, FIELD_BIAS, i, finding->bias);
         if (target->crude_count)
             set_field(arena, &estimate, FIELD_VARIANCE_RATIO, i,
                       estimator_variance_ratio(monitor->estimator, target, finding));
     }
     PUSH(arena, monitor->result->estimates, estimate);
+}
+
+static const char *consequence_of(KnownMean known) {
+    return known.inferred ? "it is passed over; write the control's mean in terms of the "
+                            "parameters, with none of their values written in"
+                          : "if that mean is wrong, so is every estimate that it controls";
 }
 
 static void warn_of_contradictions(const Monitor *monitor) {
@@ -81,11 +86,10 @@ static void warn_of_contradictions(const Monitor *monitor) {
                      arena_format(
                          arena,
                          "%s: this control's sample mean, %.9g, contradicts the mean given, "
-                         "%.9g, by %.3g standard errors; if that mean is wrong, so is every "
-                         "estimate that it controls",
+                         "%.9g, by %.3g standard errors; %s",
                          plan->columns.items[known.column].label,
                          finding_unscaled(monitor->estimator->summary.means[known.column]).value,
-                         known.mean, distance));
+                         known.mean, distance, consequence_of(known)));
         }
     }
     const Stratify *stratify = &plan->job->sampling.stratify;

@@ -30,17 +30,17 @@ static void vet_proposals(Pilots *pilots) {
 // residuals, whose tail shows when the error rests on a few replications.
 static void find_slopes(Pilots *pilots) {
     Estimator *estimator = pilot_run(pilots, unstratified(pilots), PURPOSE_SLOPES, SLOPE_UNITS);
-    LIST(double) slopes = {0};
     for (size_t t = 0; estimator && t < estimator->plan->targets.count; t++) {
         const Target *target = &estimator->plan->targets.items[t];
-        if (target->formula || !target->controls.count)
-            continue;
-        estimator_find(estimator, target);
-        for (size_t k = 0; k < target->controls.count; k++)
+        const size_t count = target->formula ? 0 : target->controls.count;
+        Slopes slopes = {0};
+        if (count)
+            estimator_find(estimator, target);
+        for (size_t k = 0; k < count; k++)
             PUSH(&pilots->arena, slopes, isfinite(estimator->slopes[k]) ? estimator->slopes[k] : 0);
+        PUSH(&pilots->arena, pilots->job.slopes, slopes);
+        pilots->tuned |= count > 0;
     }
-    pilots->job.slopes = slopes.items;
-    pilots->tuned |= slopes.count > 0;
 }
 
 static void tune(void *context) {

@@ -1,6 +1,6 @@
 // Finite differences, with Richardson's estimate of their bias from a second, doubled step.
 #include "engine/base/hash.h"
-#include "engine/sensitivity/point.h"
+#include "engine/sensitivity/controls.h"
 
 // The sum of weight (f(to h) - f(from h)) / h. In pairs, so that equal values cancel exactly.
 typedef struct {
@@ -35,8 +35,9 @@ Slope *values_at(const Differ *differ, const Whereabouts *at, const void *contex
     Study *study = differ->planner->study;
     const Sample sample = sample_at(differ, params_at(differ, study->tracer, at));
     Slope *values = NEW(study->arena, Slope, differ->output_count);
+    Slope *controls = control_values(differ, sample.paths);
     for (size_t i = 0; i < differ->output_count; i++)
-        values[i].of_constant = term_value(sample.outputs[i]);
+        values[i] = (Slope){.of_constant = term_value(sample.outputs[i]), .controls = controls};
     for (size_t p = 0; p < study->design.paths; p++)
         for (size_t i = 0; i < differ->output_count; i++)
             PUSH(study->arena, values[i].value,
@@ -79,8 +80,11 @@ static void add_slope(Arena *arena, Slope *sum, Destination destination, const S
     Blend *const blends[] = {
         [TO_VALUE] = &sum->value, [TO_BIAS] = &sum->bias, [TO_GAP] = &sum->gap};
     add_scaled(arena, blends[destination], &slope->value, weight);
+    if (destination == TO_BIAS)
+        sum->bias_of_constant += weight * slope->of_constant;
     if (destination != TO_VALUE)
         return;
+    sum->bias_of_constant += weight * slope->bias_of_constant;
     add_scaled(arena, &sum->bias, &slope->bias, weight);
     add_scaled(arena, &sum->score, &slope->score, weight);
     sum->lumpy |= slope->lumpy;
@@ -147,6 +151,38 @@ static void add_checks(Line *line, const Stencil *stencil, bool gap, Slope *slop
     add_stencil(line, &GAP, 2, -1, TO_GAP, slopes);
 }
 
+static Slope *difference_controls(const Line *line, const Stencil *stencil, size_t slope) {
+    Line theirs = *line;
+    theirs.count = line->differ->control_count;
+    for (size_t k = 0; k < COUNT_OF(line->found); k++)
+        theirs.found[k] = line->found[k] ? line->found[k][slope].controls : NULL;
+    Slope *controls = NEW(line->differ->planner->arena, Slope, theirs.count);
+    add_stencil(&theirs, stencil, 1, 1, TO_VALUE, controls);
+    add_checks(&theirs, stencil, false, controls);
+    return controls;
+}
+
+static bool have_same_controls(const Line *line, size_t a, size_t b) {
+    for (size_t k = 0; k < COUNT_OF(line->found); k++)
+        if (line->found[k] && line->found[k][a].controls != line->found[k][b].controls)
+            return false;
+    return true;
+}
+
+// Slopes that share their controls at every point share their differences, and so their columns.
+static void add_controls(const Line *line, const Stencil *stencil, Slope *slopes) {
+    LIST(size_t) firsts = {0};
+    for (size_t i = 0; i < line->count; i++) {
+        for (size_t k = 0; k < firsts.count && !slopes[i].controls; k++)
+            if (have_same_controls(line, firsts.items[k], i))
+                slopes[i].controls = slopes[firsts.items[k]].controls;
+        if (slopes[i].controls)
+            continue;
+        slopes[i].controls = difference_controls(line, stencil, i);
+        PUSH(line->differ->planner->arena, firsts, i);
+    }
+}
+
 Slope *difference(const Differ *differ, const Whereabouts *at, const Course *course,
                   Evaluate *evaluate, const void *context, size_t count) {
     const Footing footing = find_footing(differ, at, course);
@@ -161,6 +197,8 @@ Slope *difference(const Differ *differ, const Whereabouts *at, const Course *cou
         add_bends(&line, !footing.central, slopes);
     else
         add_checks(&line, stencil, course->kinks && footing.central, slopes);
+    if (differ->control_count)
+        add_controls(&line, stencil, slopes);
     for (size_t i = 0; i < count; i++) {
         const Slope *inner = &slopes_after(&line, 1)[i];
         slopes[i].method = inner->method == METHOD_AUTO ? METHOD_FD : inner->method;

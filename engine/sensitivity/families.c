@@ -1,7 +1,6 @@
 // Traces the derivatives of every output, in every scenario.
 #include "engine/graph/settle.h"
-#include "engine/sensitivity/family.h"
-#include "engine/sensitivity/terrain.h"
+#include "engine/sensitivity/controls.h"
 
 // The outputs are the planner's series so far: the estimates, and all that `derive` mentions.
 static Differ differ_of(Planner *planner) {
@@ -10,8 +9,10 @@ static Differ differ_of(Planner *planner) {
         series_of(planner, &job->estimate.items[i])->listed = true;
     derived_values(planner, 0);
     const size_t count = planner->series.count;
-    Differ differ = {planner, &job->sensitivities, count, NEW(planner->arena, size_t, count + 1),
-                     0};
+    Differ differ = {.planner = planner,
+                     .asked = &job->sensitivities,
+                     .series_count = count,
+                     .first_output = NEW(planner->arena, size_t, count + 1)};
     for (size_t i = 0; i < count; i++)
         differ.first_output[i + 1] = differ.first_output[i] + planner->series.items[i]->count;
     differ.output_count = differ.first_output[count] + planner->study->design.normalised;
@@ -40,7 +41,8 @@ void extend_shape(const Planner *planner, Shape *shape, const Shape *more) {
     shape->rank += more->rank;
 }
 
-static void add_family(Derivatives *derivatives, const size_t *parameters, size_t order) {
+// Gives the number of its derivatives.
+static size_t add_family(Derivatives *derivatives, const size_t *parameters, size_t order) {
     const Planner *planner = derivatives->differ.planner;
     Family family = {.order = order};
     planner->plan->needs[parameters[0]].wanted = true;
@@ -56,6 +58,7 @@ static void add_family(Derivatives *derivatives, const size_t *parameters, size_
                "too many derivatives: the limit is 100,000");
     family.slopes = NEW(planner->arena, Slope, count);
     PUSH(planner->arena, derivatives->families, family);
+    return count;
 }
 
 static void find_first(Derivatives *derivatives, size_t scenario) {
@@ -87,8 +90,10 @@ static void find_second(const Differ *differ, const Family *family, size_t scena
     for (size_t e = 0; e < across; e++) {
         Course course = course_along(terrain, e);
         course.rough = true;
-        const Slope *found =
+        Slope *found =
             difference(differ, &at, &course, first_derivatives_at, family->parameters, count);
+        for (size_t i = 0; i < count; i++)
+            vet_differences(terrain, e, found[i].controls, true);
         for (size_t i = 0; i < count; i++)
             row_of(differ, family, scenario, 0)[i * across + e] = found[i];
     }
@@ -100,10 +105,12 @@ Derivatives *trace_derivatives(Planner *planner) {
     planner->plan->needs = NEW(planner->arena, ParameterNeeds, planner->plan->job->params.count);
     Derivatives *derivatives = NEW(planner->arena, Derivatives, 1);
     derivatives->differ = differ_of(planner);
+    size_t count = 0;
     for (size_t k = 0; k < asked->wrt.count; k++)
-        add_family(derivatives, &asked->wrt.items[k], 1);
+        count += add_family(derivatives, &asked->wrt.items[k], 1);
     for (size_t k = 0; k < asked->second.count; k++)
-        add_family(derivatives, asked->second.items[k].parameters, 2);
+        count += add_family(derivatives, asked->second.items[k].parameters, 2);
+    choose_controls(&derivatives->differ, count);
     for (size_t s = 0; s < planner->shown; s++) {
         if (asked->wrt.count)
             find_first(derivatives, s);

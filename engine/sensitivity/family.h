@@ -18,6 +18,13 @@ struct Derivatives {
     const Term *plain;     // from graph_settle
 };
 
+// The derivative of one number along one element of a family.
+typedef struct {
+    Cell cell;
+    const Family *family;
+    size_t element;
+} Partial;
+
 static inline Slope *row_of(const Differ *differ, const Family *family, size_t scenario,
                             size_t output) {
     return family->slopes +
@@ -28,7 +35,9 @@ static inline Slope *row_of(const Differ *differ, const Family *family, size_t s
 void extend_shape(const Planner *planner, Shape *shape, const Shape *more);
 
 // report.c
+size_t column_of_blend(const Derivatives *derivatives, Blend blend, const char *label);
 size_t column_of_slope(const Derivatives *derivatives, const Slope *slope, const char *label);
+const char *derivative_name(const Planner *planner, const char *of, const Family *family);
 const char *add_derivative(Planner *planner, const char *of, Shape shape, const Family *family);
 
 // of_means.c: terms of the formulas' graph

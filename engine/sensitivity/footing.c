@@ -1,5 +1,5 @@
 // Where a difference may tread: within the parameter's range, and short of what would jump.
-#include "engine/sensitivity/point.h"
+#include "engine/sensitivity/controls.h"
 #include "kernels/scalar_math.h"
 
 // Relative to the parameter: small enough for no bias to show, and large enough for no rounding to.
@@ -18,7 +18,8 @@ static void trace_apart(void *context) {
     const Trial *trial = context;
     const Study *study = trial->differ->planner->study;
     Study *scratch = study_create(study->arena, study->job, study->tracer->model);
-    study_trace(scratch, params_at(trial->differ, scratch->tracer, &trial->at));
+    const Path *paths = study_trace(scratch, params_at(trial->differ, scratch->tracer, &trial->at));
+    trace_controls(trial->differ, scratch->tracer, paths);
 }
 
 bool is_in_range(const Differ *differ, const Whereabouts *at, Shift shift, Error *objection) {

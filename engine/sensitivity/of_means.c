@@ -1,7 +1,7 @@
 // Derivatives of functions of means: self-normalised estimates, the log likelihood and `derive`.
 #include "engine/graph/derivative.h"
 #include "engine/graph/settle.h"
-#include "engine/sensitivity/family.h"
+#include "engine/sensitivity/controls.h"
 
 static Term input_for(const Derivatives *derivatives, const Slope *slope, size_t scenario) {
     Planner *planner = derivatives->differ.planner;
@@ -107,6 +107,9 @@ static void plan_slopes_of_derived(const Derivatives *derivatives, const Family 
             const size_t scenario = k / (slopes[i].count / planner->shown);
             add_formula(planner, settled(plain, slopes[i].items[k]), scenario, scenario,
                         snippet_place(&entry->expression, 0));
+            control_chained(derivatives,
+                            &planner->plan->targets.items[planner->plan->targets.count - 1], family,
+                            scenario, k % shape_count(&family->shape));
         }
     }
 }

@@ -1,4 +1,4 @@
-#include "engine/sensitivity/terrain.h"
+#include "engine/sensitivity/controls.h"
 
 static void shift_parameter(const Job *job, Tracer *tracer, Frame *params, Shift shift) {
     Value *value = &params->variables[shift.parameter];
@@ -80,6 +80,7 @@ static void add_differences(Terrain *terrain, size_t input, Slope *slopes) {
     const Differ *differ = terrain->differ;
     const bool untracked = tuning_of(differ, terrain->owners.items[input].parameter).untracked;
     const Slope *found[2] = {NULL, NULL};
+    Slope *controls[2][2] = {{NULL}};
     for (size_t i = 0; i < differ->output_count; i++) {
         Slope *slope = &slopes[i * terrain->inputs.count + input];
         if (slope->method != METHOD_AUTO)
@@ -96,6 +97,12 @@ static void add_differences(Terrain *terrain, size_t input, Slope *slopes) {
         }
         *slope = found[rough][i];
         slope->jumps = jumps;
+        if (differ->control_count && !controls[rough][jumps]) {
+            controls[rough][jumps] = arena_copy(differ->planner->arena, slope->controls,
+                                                differ->control_count, sizeof(Slope));
+            vet_differences(terrain, input, controls[rough][jumps], jumps);
+        }
+        slope->controls = controls[rough][jumps];
     }
 }
 

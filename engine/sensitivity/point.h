@@ -17,7 +17,7 @@ typedef struct {
 } Whereabouts;
 
 // How one number's derivative is estimated.
-typedef struct {
+typedef struct Slope {
     Blend value;
     Blend bias;  // empty if there is none
     Blend score; // of mean 0 unless the paths are weighted; or empty
@@ -27,16 +27,27 @@ typedef struct {
     bool lumpy;  // the score comes from a discrete law or a mixture
     bool jumps;
     SensitivityMethod method;
-    double of_constant; // the derivative itself, if that is known before the run; or NaN
-    double step, size;  // of a difference, and of the element that it moves
+    double of_constant;     // the derivative itself, if that is known before the run; or NaN
+    double step, size;      // of a difference, and of the element that it moves
+    struct Slope *controls; // their derivatives, taken in the same way
+    // Of a control's, whose `of_constant` is its mean:
+    double bias_of_constant; // the mean of `bias`
+    const struct PlannedControl *planned;
 } Slope;
+
+typedef struct {
+    Series *series;
+    Reading mean;
+} ControlSeries;
 
 typedef struct {
     Planner *planner;
     const Sensitivities *asked;
-    size_t series_count;  // the planner's first ones
-    size_t *first_output; // of each, and then their count
-    size_t output_count;  // with one more, the constant 1, if they are self-normalised
+    size_t series_count;          // the planner's first ones
+    size_t *first_output;         // of each, and then their count
+    size_t output_count;          // with one more, the constant 1, if they are self-normalised
+    LIST(ControlSeries) controls; // those that serve the derivatives
+    size_t control_count;         // of their elements
 } Differ;
 
 // The outputs of every path, and the paths' weights.

@@ -1,8 +1,8 @@
 // Makes columns, targets and notes of the derivatives.
 #include "engine/graph/settle.h"
-#include "engine/sensitivity/family.h"
+#include "engine/sensitivity/controls.h"
 
-static size_t column_of_blend(const Derivatives *derivatives, Blend blend, const char *label) {
+size_t column_of_blend(const Derivatives *derivatives, Blend blend, const char *label) {
     blend.items =
         arena_copy(derivatives->differ.planner->arena, blend.items, blend.count, sizeof(Share));
     for (size_t i = 0; i < blend.count; i++) {
@@ -31,8 +31,8 @@ size_t column_of_slope(const Derivatives *derivatives, const Slope *slope, const
     return value;
 }
 
-static void add_slope(const Derivatives *derivatives, const Slope *slope, Difference difference,
-                      const char *name) {
+static void add_slope(const Derivatives *derivatives, const Slope *slope, Partial partial,
+                      Difference difference, const char *name) {
     Planner *planner = derivatives->differ.planner;
     const Design *design = &planner->study->design;
     Target *target = add_target(planner, &(size_t){column_of_slope(derivatives, slope, name)}, 1);
@@ -43,6 +43,8 @@ static void add_slope(const Derivatives *derivatives, const Slope *slope, Differ
         target->difference.bow = column_of_blend(derivatives, slope->bow, target->label);
     if (slope->bias.count)
         target->bias = column_of_blend(derivatives, slope->bias, target->label);
+    control_derivative(derivatives, target, slope, partial);
+    const bool controlled = target->controls.count > 0;
     // Regressing on the score, whose mean is 0, subtracts the best baseline from the output.
     if (slope->score.count && !design->weighted &&
         (design->groups != GROUPS_RANDOMIZATIONS || design->group_count >= 8)) {
@@ -51,6 +53,8 @@ static void add_slope(const Derivatives *derivatives, const Slope *slope, Differ
             planner, watched ? watched : column_of_score(derivatives, slope, target->label), 0);
         PUSH(planner->arena, target->controls, score);
     }
+    if (controlled)
+        add_residual(planner, target);
 }
 
 static void note_methods(Planner *planner, const char *name, const Family *family, unsigned methods,
@@ -69,14 +73,18 @@ static void note_methods(Planner *planner, const char *name, const Family *famil
          arena_format(planner->arena, "%s: by %s", name, list));
 }
 
-const char *add_derivative(Planner *planner, const char *of, Shape shape, const Family *family) {
+const char *derivative_name(const Planner *planner, const char *of, const Family *family) {
     const Job *job = planner->plan->job;
     for (size_t k = 0; k < family->order; k++)
         of = arena_format(planner->arena, "%s,%s", of,
                           job->params.items[family->parameters[k]].name);
-    const char *name = arena_format(planner->arena, "d(%s)", of);
+    return arena_format(planner->arena, "d(%s)", of);
+}
+
+const char *add_derivative(Planner *planner, const char *of, Shape shape, const Family *family) {
+    const char *name = derivative_name(planner, of, family);
     extend_shape(planner, &shape, &family->shape);
-    add_quantity(planner, name, &shape, job->sensitivities.place);
+    add_quantity(planner, name, &shape, planner->plan->job->sensitivities.place);
     return name;
 }
 
@@ -98,7 +106,7 @@ static void plan_family(const Derivatives *derivatives, size_t estimate, const F
             add_formula(planner, slope_of_mean(derivatives, family, cell, i % width), cell.scenario,
                         cell.scenario, series->place);
         else
-            add_slope(derivatives, slope,
+            add_slope(derivatives, slope, (Partial){cell, family, i % width},
                       (Difference){true, family->parameters[0], cell.scenario * width + i % width,
                                    column_of(planner, cell), slope->step, slope->size, slope->jumps,
                                    NO_COLUMN, 0},

@@ -1,6 +1,8 @@
 // A trace in which parameters are nodes, and what it shows of how the outputs depend on them.
 #include "engine/sensitivity/terrain.h"
 
+#include "engine/sensitivity/controls.h"
+
 static Frame *track_parameters(Terrain *terrain, const size_t *parameters, size_t count) {
     Tracer *tracer = terrain->differ->planner->study->tracer;
     Frame *params = params_at(terrain->differ, tracer, terrain->at);
@@ -60,15 +62,13 @@ static AtomSurvey *atoms_of(Terrain *terrain) {
     return terrain->atoms;
 }
 
-// Steps close by on both sides, as a search by bisection makes, stand for a slope.
-static bool is_on_staircase(Terrain *terrain, size_t input) {
+bool is_on_staircase(Terrain *terrain, const FoldedSteps *folded, size_t input) {
     enum { FEWEST_STEPS = 8 };
-    if (terrain->tracking.folded.count < FEWEST_STEPS)
+    if (folded->count < FEWEST_STEPS)
         return false;
     const Term parameter = terrain->inputs.items[input];
     const Room room =
-        atoms_clearance(atoms_of(terrain), &(NodeIdList){0}, &terrain->tracking.folded, parameter)
-            .to_jump;
+        atoms_clearance(atoms_of(terrain), &(NodeIdList){0}, folded, parameter).to_jump;
     double value = 0;
     graph_known(terrain->differ->planner->study->tracer->graph, parameter, &value);
     return room.below + room.above < 2e-3 * fabs(value);
@@ -92,7 +92,8 @@ Terrain *survey_terrain(const Differ *differ, const Whereabouts *at, const size_
     terrain->dependence = find_dependence(study->tracer->graph, &all);
     terrain->staircases = NEW(study->arena, bool, terrain->inputs.count);
     for (size_t input = 0; input < terrain->inputs.count; input++)
-        terrain->staircases[input] = is_on_staircase(terrain, input);
+        terrain->staircases[input] = is_on_staircase(terrain, &terrain->tracking.folded, input);
+    terrain->control_survey = survey_controls(terrain);
     return terrain;
 }
 
@@ -119,18 +120,23 @@ static bool is_said_continuous(const Differ *differ, size_t output) {
     return false;
 }
 
+static Dependence in_any_path(const Terrain *terrain, size_t term, size_t input) {
+    Dependence all = {0};
+    for (size_t p = 0; p < terrain->differ->planner->study->design.paths; p++)
+        all = either_dependence(all, of_term(terrain, p * row_length(terrain) + term, input));
+    return all;
+}
+
+Dependence dependence_of_weights(const Terrain *terrain, size_t input) {
+    const size_t outputs = terrain->differ->output_count;
+    return either_dependence(in_any_path(terrain, outputs + LOG_DENSITY, input),
+                             in_any_path(terrain, outputs + LOG_WEIGHT, input));
+}
+
 // The weight's jumps count too: after a loop that stops at ruin, they are all that tells of it.
 Dependence dependence_of(const Terrain *terrain, size_t output, size_t input) {
-    const size_t outputs = terrain->differ->output_count;
-    const size_t terms[] = {output, outputs + LOG_DENSITY, outputs + LOG_WEIGHT};
-    Dependence all = {0};
-    for (size_t p = 0; p < terrain->differ->planner->study->design.paths; p++) {
-        for (size_t k = 0; k < COUNT_OF(terms); k++) {
-            const Dependence one = of_term(terrain, p * row_length(terrain) + terms[k], input);
-            all = (Dependence){all.moves || one.moves, all.jumps || one.jumps,
-                               all.kinks || one.kinks};
-        }
-    }
+    Dependence all = either_dependence(in_any_path(terrain, output, input),
+                                       dependence_of_weights(terrain, input));
     all.jumps =
         terrain->staircases[input] || (all.jumps && !is_said_continuous(terrain->differ, output));
     return all;

@@ -6,6 +6,8 @@
 // After a path's outputs come the terms that bear on all of them.
 enum { LOG_DENSITY, LOG_WEIGHT, EXTRA_TERMS };
 
+typedef struct ControlSurvey ControlSurvey;
+
 typedef struct {
     const Differ *differ;
     const Whereabouts *at;
@@ -18,6 +20,8 @@ typedef struct {
     bool *staircases;  // by input: it moves known numbers in many small steps
     AtomSurvey *atoms; // this and the cone, once they are needed
     NodeIdList cone;
+    const Term *controls; // see trace_controls
+    const ControlSurvey *control_survey;
 } Terrain;
 
 static inline size_t row_length(const Terrain *terrain) {
@@ -27,6 +31,14 @@ static inline size_t row_length(const Terrain *terrain) {
 Terrain *survey_terrain(const Differ *differ, const Whereabouts *at, const size_t *parameters,
                         size_t count, bool scores);
 
+static inline Dependence either_dependence(Dependence a, Dependence b) {
+    return (Dependence){a.moves || b.moves, a.jumps || b.jumps, a.kinks || b.kinks};
+}
+
+// Steps close by on both sides, as a search by bisection makes, stand for a slope.
+bool is_on_staircase(Terrain *terrain, const FoldedSteps *folded, size_t input);
+
+Dependence dependence_of_weights(const Terrain *terrain, size_t input);
 Dependence dependence_of(const Terrain *terrain, size_t output, size_t input);
 bool support_moves(const Terrain *terrain, size_t input);
 

@@ -10,6 +10,7 @@ static const double LOG_OF_TWO = 0.69314718055994530942;
 
 // An honest control is called wrong in one run in so many.
 static const double CONTRADICTION_LEVEL = 1 - 1e-5;
+static const double NEVER_CONTRADICTORY = 4; // standard errors; it spares finding the quantile
 
 // With fewer effective units than this, or one weight above this share, intervals cover too seldom.
 static const double ENOUGH_EFFECTIVE = 50, LARGEST_SHARE = 0.1;
@@ -39,17 +40,31 @@ void estimator_look(Estimator *estimator, const void *sums) {
         binned_points_look(estimator->binned, &estimator->reducer, sums);
 }
 
-// What is left of a control that an antithetic pair cancels is rounding, whose mean is not known.
+static double rounding_within(const Estimator *estimator, size_t size_column, double exponent) {
+    const Finding *size = &estimator->summary.means[size_column];
+    return 1e-10 * times_power_of_two(size->value, size->exponent - exponent);
+}
+
+// What is left of a control that an antithetic pair or a derivative cancels is rounding, whose mean
+// is not known.
 static Finding less_known(const Estimator *estimator, KnownMean known) {
     Finding finding = estimator->summary.means[known.column];
     double rounding = 0x1p-46 * fabs(finding.value);
-    if (known.size != NO_COLUMN) {
-        const Finding *size = &estimator->summary.means[known.size];
-        rounding = 1e-10 * times_power_of_two(size->value, size->exponent - finding.exponent);
-    }
+    if (known.size != NO_COLUMN)
+        rounding = rounding_within(estimator, known.size, finding.exponent);
+    if (known.inferred)
+        rounding = fmax(rounding, rounding_within(estimator, known.source_size, finding.exponent));
     if (finding.standard_error * sqrt(estimator->summary.pooled->count) < rounding)
         finding.doubt = DOUBT_NEVER_VARIED;
     finding.value -= times_power_of_two(known.mean, -finding.exponent);
+    return finding;
+}
+
+// The user vouches for a mean that is given, but not for its derivative.
+static Finding control_finding(const Estimator *estimator, KnownMean known) {
+    Finding finding = less_known(estimator, known);
+    if (known.inferred && estimator_contradiction(estimator, known) > 0)
+        finding.standard_error = 0;
     return finding;
 }
 
@@ -61,7 +76,7 @@ static void gather_inputs(Estimator *estimator, const Target *target) {
         in->findings[i] =
             i < target->column_count
                 ? estimator->summary.means[column]
-                : less_known(estimator, target->controls.items[i - target->column_count]);
+                : control_finding(estimator, target->controls.items[i - target->column_count]);
         for (size_t j = 0; j <= i; j++)
             in->correlations[i * n + j] = in->correlations[j * n + i] =
                 summary_correlation(&estimator->summary, target_column(target, j), column);
@@ -164,8 +179,29 @@ static Doubt doubt_of_weights(const Estimator *estimator, size_t column, Doubt d
     return uneven ? DOUBT_FEW_WEIGHTS : doubt;
 }
 
+// Under the target's own controls, so that it is seen as sharply as the value is.
+static Finding find_bias(Estimator *estimator, const Target *target) {
+    const Target bias = bias_target(target);
+    gather_inputs(estimator, &bias);
+    if (bias.controls.count)
+        apply_controls(estimator, &bias);
+    return estimator->inputs.findings[0];
+}
+
+// An output that follows its controls shares their bias, which is known.
+static void remove_shared_bias(const Estimator *estimator, const Target *target, Finding *finding,
+                               Finding *bias) {
+    double shared = 0;
+    for (size_t k = 0; k < target->controls.count; k++)
+        if (target->controls.items[k].bias != 0)
+            shared += estimator->slopes[k] * target->controls.items[k].bias;
+    finding->value -= times_power_of_two(shared, -finding->exponent);
+    bias->value -= times_power_of_two(shared, -bias->exponent);
+}
+
 // A bias that stands clear of its own noise widens the interval.
 static void allow_for_bias(Finding *finding, const Finding *bias) {
+    finding->bias = finding_unscaled(*bias).value;
     const double size = times_power_of_two(fabs(bias->value), bias->exponent - finding->exponent);
     if (!(fabs(bias->value) > 3.5 * bias->standard_error))
         return;
@@ -192,21 +228,22 @@ Doubt estimator_doubt_of_score(const Estimator *estimator, size_t column) {
 }
 
 // Half the gap between the slopes on the two sides, on the scale of their mean; 0 if it is slight.
-static double half_gap(const Estimator *estimator, size_t column) {
+static double half_gap(const Estimator *estimator, size_t column, double error) {
     const size_t which = estimator->plan->columns.items[column].gap;
     const Finding *slope = &estimator->summary.means[column];
     const Finding *gap = &estimator->summary.means[which];
     if (!which || !(fabs(gap->value) > 4 * gap->standard_error))
         return 0;
     const double half = times_power_of_two(fabs(gap->value) / 2, gap->exponent - slope->exponent);
-    return half > fmax(slope->standard_error / 2, 1e-4 * fabs(slope->value)) ? half : 0;
+    return half > fmax(error / 2, 1e-4 * fabs(slope->value)) ? half : 0;
 }
 
 // A formula's interval is widened in proportion to its input's.
 static void doubt_derivative(const Estimator *estimator, const Target *target, size_t column,
                              Finding *finding) {
-    const double half = half_gap(estimator, column);
     const double error = estimator->summary.means[column].standard_error;
+    const double half =
+        half_gap(estimator, column, target->formula ? error : finding->standard_error);
     const Doubt of_score = estimator_doubt_of_score(estimator, column);
     if (half > 0) {
         finding->rounding +=
@@ -237,6 +274,7 @@ static bool replications_varied(const Estimator *estimator, const Target *target
 Finding estimator_find(Estimator *estimator, const Target *target) {
     if (target->kind != TARGET_OF_COLUMNS)
         return density_finding(estimator, target);
+    Finding bias = target->bias != NO_COLUMN ? find_bias(estimator, target) : (Finding){0};
     gather_inputs(estimator, target);
     if (target->controls.count)
         apply_controls(estimator, target);
@@ -247,8 +285,10 @@ Finding estimator_find(Estimator *estimator, const Target *target) {
         finding.doubt = DOUBT_NONE_LEFT;
     if (target->residual != NO_COLUMN)
         finding.doubt = doubt_of_residual(estimator, target, finding.doubt);
-    if (target->bias != NO_COLUMN)
-        allow_for_bias(&finding, &estimator->summary.means[target->bias]);
+    if (target->bias != NO_COLUMN) {
+        remove_shared_bias(estimator, target, &finding, &bias);
+        allow_for_bias(&finding, &bias);
+    }
     for (size_t k = 0; k < target->column_count && isfinite(finding.value); k++)
         doubt_derivative(estimator, target, target->columns[k], &finding);
     if (target->weights != NO_COLUMN)
@@ -262,6 +302,8 @@ double estimator_contradiction(const Estimator *estimator, KnownMean known) {
     if (gap.doubt != DOUBT_NONE || fabs(gap.value) <= slack)
         return 0;
     const double distance = fabs(gap.value) / gap.standard_error;
+    if (distance < NEVER_CONTRADICTORY)
+        return 0;
     return distance > confidence_at(CONTRADICTION_LEVEL, gap.freedom).multiplier ? distance : 0;
 }
 

@@ -41,6 +41,7 @@ typedef struct {
     Doubt doubt;
     double exponent; // the value, the error and the rounding are to be multiplied by 2^exponent
     double freedom;  // the degrees of freedom of the error
+    double bias;     // of a finite difference; never scaled
 } Finding;
 
 // For any whole exponent, however large.
