@@ -160,7 +160,8 @@ void report_posterior(Proceeding *proceeding, const Chains *chains) {
         .diagnoses = NEW(arena, Diagnosis, posterior->watched.count),
         .most_ess = INFINITY,
         .scratch =
-            NEW(arena, double, (posterior->chains * posterior->kept[KEPT_FOR_QUANTILES].count))};
+            NEW(arena, double, (posterior->chains * posterior->kept[KEPT_FOR_QUANTILES].count)),
+        .sums = NEW(arena, double, (2 * posterior->segments * posterior->chains))};
     report.result->replications = posterior->chains * posterior->draws;
     for (size_t i = 0; i < posterior->plan->notes.count; i++)
         result_note(report.result, "%s", posterior->plan->notes.items[i]);

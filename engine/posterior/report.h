@@ -16,6 +16,7 @@ typedef enum {
     COMPLAINT_FEW_DRAWS,
     COMPLAINT_SHORT_WARMUP,
     COMPLAINT_DOMINATED,
+    COMPLAINT_HEAVY_TAIL,
     COMPLAINT_NEVER_VARIED,
     COMPLAINT_THIN_TAIL,
     COMPLAINT_NOT_LINEAR,
@@ -40,8 +41,13 @@ Segments segments_of(const Chains *chains, size_t watched);
 void set_mean(const Report *report, Estimate *estimate, size_t i, const Diagnosis *diagnosis);
 
 // report_quantiles.c
+size_t kept_count(const Report *report);                                      // of each number
+Diagnosis diagnose_below(const Report *report, size_t watched, double limit); // the share there
 double kept_quantile(const Report *report, size_t watched, double level);
 void report_kept_quantiles(Report *report);
+
+// tails.c
+bool has_heavy_tail(const Report *report, size_t watched); // of a number that is shown
 
 // report_doubts.c
 void complain(Report *report, Complaint complaint, const char *label);

@@ -26,6 +26,10 @@ static const char *const COMPLAINTS[COMPLAINT_COUNT][2] = {
                                 ", so their start may bias the results; raise warmup."},
     [COMPLAINT_DOMINATED] = {"A few chains carry the error of ",
                              ", which may be too small: the tail is heavy, or an event is rare."},
+    [COMPLAINT_HEAVY_TAIL] =
+        {"The tail is heavy for ",
+         ": the posterior may have no variance, or no mean, so the mean, its error and the sd may "
+         "be far off. Read the median and the credible interval."},
     [COMPLAINT_NEVER_VARIED] = {"No draw differed from the others in ",
                                 ", so the error is unknown."},
     [COMPLAINT_THIN_TAIL] = {"Too few draws lie beyond the quantile of ",
@@ -93,6 +97,8 @@ void judge_watched(Report *report) {
         const Complaint complaint = complaint_about(posterior, w, diagnosis);
         if (complaint != COMPLAINT_COUNT)
             complain(report, complaint, posterior->watched.items[w].label);
+        if (w < posterior->shown && diagnosis->sd > 0 && has_heavy_tail(report, w))
+            complain(report, COMPLAINT_HEAVY_TAIL, posterior->watched.items[w].label);
         if (diagnosis->disagrees)
             report->most_ess = fmin(report->most_ess, diagnosis->ess);
     }

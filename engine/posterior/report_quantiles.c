@@ -6,7 +6,7 @@
 
 enum { ENOUGH_BEYOND = 25 }; // kept draws on each side of a quantile
 
-static size_t kept_count(const Report *report) {
+size_t kept_count(const Report *report) {
     return report->posterior->chains * report->posterior->kept[KEPT_FOR_QUANTILES].count;
 }
 
@@ -51,8 +51,12 @@ static Diagnosis diagnose_kept(const Report *report, size_t watched, double (*f)
             squares[k * chains + chain] = fmax(sum_of_squares - sum * mean, 0);
         }
     }
-    return diagnose(&segments,
-                    posterior->watched.count * posterior->plan->job->quantiles.levels.count);
+    const size_t levels = posterior->plan->job->quantiles.levels.count;
+    return diagnose(&segments, posterior->watched.count * (levels ? levels : 1));
+}
+
+Diagnosis diagnose_below(const Report *report, size_t watched, double limit) {
+    return diagnose_kept(report, watched, is_at_most, limit);
 }
 
 // Sets element i of the quantiles and of the shortfalls.
@@ -60,7 +64,7 @@ static void report_level(Report *report, size_t watched, double level, Estimate 
                          size_t i) {
     const Watched *about = &report->posterior->watched.items[watched];
     const double quantile = kept_quantile(report, watched, level);
-    const Diagnosis below = diagnose_kept(report, watched, is_at_most, quantile);
+    const Diagnosis below = diagnose_below(report, watched, quantile);
     const double multiplier =
         confidence_at(report->posterior->plan->job->confidence, below.freedom).multiplier;
     const double count = (double)kept_count(report);
@@ -92,7 +96,6 @@ void report_kept_quantiles(Report *report) {
     const Posterior *posterior = report->posterior;
     const QuantileRequest *request = &posterior->plan->job->quantiles;
     const size_t levels = request->levels.count;
-    report->sums = NEW(report->arena, double, (2 * posterior->segments * posterior->chains));
     for (size_t q = 0; q < posterior->quantiles.count; q++) {
         const Sought *sought = &posterior->quantiles.items[q];
         Shape shape = sought->shape;
