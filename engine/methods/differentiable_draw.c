@@ -73,7 +73,7 @@ static Value scored(Study *study, Value law, Value held, Place place) {
     if (!has(law, "logpdf"))
         return unfit(study, law, held, "has no logpdf");
     tracer->tracking->lumpy |= is_discrete(law) || !is_simple(law);
-    add_to_tally(tracer, TALLY_OF_SCORES, ask(study, "logpdf", law, held, place));
+    add_to_tally(tracer, TALLY_OF_SCORES, ask(study, "_log_own_chance", law, held, place));
     static const char *const ENDS[] = {"low", "high"};
     for (size_t k = 0; k < COUNT_OF(ENDS); k++) {
         const Term end = field(law, ENDS[k]);

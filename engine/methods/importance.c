@@ -168,8 +168,8 @@ static Term log_ratio(Study *study, const Alternative *alternative, Value law, V
     Tracer *tracer = study->tracer;
     const Place place = alternative->place;
     if (alternative->tilt.kind == VALUE_UNSET) {
-        const Term q = number_of(tracer, ask(study, "logpdf", alternative->law, x, place), place);
-        const Term p = number_of(tracer, ask(study, "logpdf", law, x, place), place);
+        const Term q = log_chance(study, alternative->law, x, law, place);
+        const Term p = log_chance(study, law, x, alternative->law, place);
         // In a mixture, x may come from another proposal, and lie outside both supports. A finite
         // floor lets an impossible x outweigh any number of such misses.
         const Term floored =

@@ -61,5 +61,9 @@ struct Drift *changes_enter_call(Study *study); // NULL if no rule names the dra
 Value changes_drift(Study *study, const Call *wiener, Value path);
 void changes_leave_call(Study *study, struct Drift *drift, Value drawn);
 
-// importance_support.c: refuses a proposal that misses part of the law.
+// importance_support.c
+// The log density of x, or its log chance where either law has a point mass.
+Term log_chance(Study *study, Value law, Value x, Value other, Place place);
+
+// Refuses a proposal that misses part of the law.
 void vet_support(Study *study, Rule *rule, Value law, Value proposal);

@@ -26,11 +26,13 @@ law from_cdf(cdf, low=-inf, high=inf, discrete=0, sf=x -> 1 - cdf(x),
         outside = x < low or x > high or not _finite(x) or discrete and not _whole(x)
         return where(outside, -inf, log(pdf(x)))
     }
+    def _log_atom(x) { return _log_jump(self, x) }
+    def _just_below(x) { return where(discrete, ceil(x) - 1, where(_is_lump(_log_atom(x)), x - _hair(x), x)) }
     def logcdf(x) { return log(checked(cdf, x, 0, 1)) }
     def logsf(x) { return log(checked(sf, x, 1, 0)) }
     def invert(logp, logq) {
         x = _invert_by_search(self, logp, logq, low, high)
         require abs(x) < 1e308 or min(logp, logq) < -30, "cdf must rise from 0 to 1"
-        return x
+        return where(low > -inf and x - low <= _hair(low) and logp <= logcdf(low), low, x)
     }
 }

@@ -19,6 +19,12 @@ def _log_weighted(weights[], logs[]) {
     return log_sum_exp(where(weights > 0, log(weights) + logs, -inf))
 }
 
+def _places_of_atoms(laws[], count) {
+    if count == 1 { return _atom_places(laws[1]) }
+    half = floor(count / 2)
+    return _joined(_places_of_atoms(laws[1:half], half), _places_of_atoms(laws[half + 1:count], count - half))
+}
+
 law _mixture(weights[], laws[]) {
     low = min(where(weights > 0, laws.low, inf)); high = max(where(weights > 0, laws.high, -inf))
     discrete = min(laws.discrete)
@@ -32,6 +38,13 @@ law _mixture(weights[], laws[]) {
         require has_atoms == discrete, "a mixture of discrete and continuous laws has no density"
         return _log_weighted(weights, logpdf(laws, x))
     }
+    def _log_lump(x) {
+        for i in 1:len(laws) { lumps[i] = _log_lump(laws[i], x) }
+        if known(lumps) and max(lumps) == -inf { return -inf }
+        return _log_weighted(weights, lumps)
+    }
+    def has_mass(x) { return _is_lump(_log_point_mass(self, x)) }
+    def _atom_places() { return _places_of_atoms(laws, len(laws)) }
     def below(x) { return _log_weighted(weights, logcdf(laws, x)) }
     def above(x) { return _log_weighted(weights, logsf(laws, x)) }
     def logcdf(x) { return _log_rest(above(x), below(x)) }
@@ -39,11 +52,15 @@ law _mixture(weights[], laws[]) {
     def invert(logp, logq) {
         bounds = invert(laws, logp, logq)
         x = _invert_by_search(self, logp, logq, min(bounds), max(bounds))
-        # An atom lies exactly on a whole number, which the search only comes close to.
+        # The search only comes close to an atom. That of a discrete law lies on a whole number.
+        places = _atom_places()
+        for i in 1:len(places) {
+            if has_mass(places[i]) and abs(x - places[i]) <= _hair(x) { x = places[i] }
+        }
         return where(has_atoms and _finite(x) and x - floor(x) <= 2^-49 * abs(x) + 1e-300, floor(x), x)
     }
     def _just_below(x) {
-        return where(has_atoms and _whole(x), x - max(2^-52 * abs(x), 1e-300), x)
+        return where(has_atoms and _whole(x) or has_mass(x), x - max(2^-52 * abs(x), 1e-300), x)
     }
     def tilt(t) {
         return _mixture(_normalised(log(weights) + cumulant(laws, t)), tilt(laws, t))

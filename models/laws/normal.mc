@@ -18,6 +18,7 @@ law normal(mean=0, sd=1, method="inversion") {
     require _finite(mean), "mean must be finite"
     require sd >= 0 and sd < inf, "sd must be finite, and not negative"
     low = -inf; high = inf; discrete = 0
+    if known(sd) and _value(sd) == 0 { low = mean; high = mean }
     if method != "inversion" {
         require method == "box_muller" or method == "polar", "method must be inversion, box_muller or polar"
     }
@@ -35,6 +36,8 @@ law normal(mean=0, sd=1, method="inversion") {
     def logpdf(x) {
         return where(sd > 0, -((x - mean) / sd)^2 / 2 - log(sd * sqrt(2 * pi)), where(x == mean, inf, -inf))
     }
+    def _log_atom(x) { return where(sd == 0 and x == mean, 0, -inf) }
+    def _atom_places() { return [mean] }
     def _scoring_logpdf(x) { return -(_change(x - mean)^2 / 2 + _change(sd)^2) / sd^2 }
     def cdf(x) { return erfc(-standard(x) / sqrt(2)) / 2 }
     def sf(x) { return erfc(standard(x) / sqrt(2)) / 2 }

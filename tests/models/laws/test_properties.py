@@ -71,6 +71,10 @@ class Inversion(LawTest):
             "quantile(geometric(0.5), 0.75)": 1,
             "quantile(mixture([0.5, 0.5], [uniform(), uniform(2, 3)]), 0.5)": 1,
             "quantile(mixture([0.3, 0.7], [bernoulli(0), lognormal(0, 1)]), 0.2)": 0,
+            "quantile(mixture([0.3, 0.7], [normal(0, 0), lognormal(0, 1)]), 0.2)": 0,
+            "quantile(from_cdf(x -> 1 - exp(-x) / 2, 0), 0.2)": 0,
+            "cdf(truncated(mixture([0.5, 0.5], [normal(1, 0), uniform(0, 2)]), 1, 2), 1)": 2 / 3,
+            "cdf(truncated(from_cdf(x -> (x + (x >= 0.5)) / 2, 0, 1), 0.5), 0.5)": 2 / 3,
             "cdf(truncated(mixture([0.5, 0.5], [bernoulli(1), uniform(0, 2)]), 1, 2), 1)": 2 / 3})
 
     def test_degenerate_laws(self) -> None:
