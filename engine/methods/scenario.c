@@ -1,7 +1,8 @@
 #include "engine/methods/scenario.h"
 
-#include "engine/base/decimal.h"
 #include "engine/trace/rows.h"
+
+#include <stdio.h>
 
 Tracer *job_tracer(Arena *arena, const Job *job, const Model *model) {
     Tracer *tracer = tracer_create(graph_create(arena), model, job->max_turns);
@@ -84,18 +85,19 @@ Frame *scenario_params(Tracer *tracer, const Job *job, size_t scenario) {
     return frame;
 }
 
-static const char *spell_numbers(Arena *arena, const Parameter *parameter) {
-    enum { MOST_SHOWN = 6 };
-    const size_t count = shape_count(&parameter->shape);
-    const char *list = "";
-    for (size_t i = 0; i < count && i < MOST_SHOWN; i++) {
-        char digits[DECIMAL_SIZE];
-        list = arena_format(arena, "%s%s%s", list, i ? ", " : "",
-                            decimal_write(parameter->values[i], digits));
-    }
+const char *spell_parameter(const Parameter *parameter, char text[PARAMETER_TEXT_SIZE]) {
     if (!parameter->shape.rank)
-        return list;
-    return arena_format(arena, "[%s%s]", list, count > MOST_SHOWN ? ", ..." : "");
+        return decimal_write(parameter->values[0], text);
+    const size_t count = shape_count(&parameter->shape);
+    size_t used = 1;
+    text[0] = '[';
+    for (size_t i = 0; i < count && i < MOST_SPELT; i++) {
+        char digits[DECIMAL_SIZE];
+        used += (size_t)snprintf(text + used, PARAMETER_TEXT_SIZE - used, "%s%s", i ? ", " : "",
+                                 decimal_write(parameter->values[i], digits));
+    }
+    (void)snprintf(text + used, PARAMETER_TEXT_SIZE - used, count > MOST_SPELT ? ", ...]" : "]");
+    return text;
 }
 
 const char *scenario_label(Arena *arena, const Job *job, size_t scenario) {
@@ -103,8 +105,9 @@ const char *scenario_label(Arena *arena, const Job *job, size_t scenario) {
     for (size_t i = 0; i < job->sweep.count; i++) {
         const Parameter parameter =
             scenario_parameter(job, job->sweep.items[i].parameter, scenario);
+        char text[PARAMETER_TEXT_SIZE];
         label = arena_format(arena, "%s%s%s = %s", label, i ? ", " : "", parameter.name,
-                             spell_numbers(arena, &parameter));
+                             spell_parameter(&parameter, text));
     }
     return label;
 }

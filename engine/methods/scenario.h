@@ -1,6 +1,7 @@
 // A job's parameters and expressions, as the tracer sees them.
 #pragma once
 
+#include "engine/base/decimal.h"
 #include "engine/job/job.h"
 #include "engine/trace/tracer.h"
 
@@ -18,6 +19,11 @@ Parameter scenario_parameter(const Job *job, size_t parameter, size_t scenario);
 // parameter with terms, and any column (see engine/trace/rows.h) with another array.
 Frame *scenario_params(Tracer *tracer, const Job *job, size_t scenario);
 Value *scenario_table(Frame *params, const Job *job, size_t table);
+
+enum { MOST_SPELT = 6, PARAMETER_TEXT_SIZE = (MOST_SPELT + 1) * (DECIMAL_SIZE + 2) };
+
+// Its value, or the first few of an array. Gives `text`.
+const char *spell_parameter(const Parameter *parameter, char text[PARAMETER_TEXT_SIZE]);
 
 // As in "strike = 90, vol = 0.2".
 const char *scenario_label(Arena *arena, const Job *job, size_t scenario);
