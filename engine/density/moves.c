@@ -4,6 +4,7 @@ enum { MAX_EDGES = 500 };
 
 // A pilot moves by this share of the variable's size.
 static const double PROBE = 0.0371;
+static const double WILD_MOVE = 1e9;
 
 // A power of the distance from an edge that is smaller than this counts as 0.
 static const double FLAT = 1e-4;
@@ -44,20 +45,21 @@ static _Noreturn void refuse_name(Arena *arena, const DrawName *name, const char
     refuse(arena, snippet_place(name->text, 0), "'%s' %s", name->text->text, why);
 }
 
-void mover_refuse_process(Study *study) {
-    const DrawName *name = draw_names_match(study->tracer, &study->mover->names);
-    if (name)
-        refuse_name(study->arena, name,
-                    "is drawn by a process or a def, and has no law with a density to "
-                    "differentiate; name a draw from a law, as in S.inner for one inside a def");
-}
-
 static Term moved_by(Graph *graph, const Density *density, Term x, Term step) {
     return density->scales ? APPLY(graph, OP_FMA, x, step, x) : term_add(graph, x, step);
 }
 
 Term probe_move(Graph *graph, const Density *density, Term x) {
     return moved_by(graph, density, x, constant(PROBE * (density->scales ? 1 : density->spread)));
+}
+
+Term probe_of_motion(Graph *graph, const Density *density, Term rate) {
+    const Term change = density->scales ? APPLY(graph, OP_LOG, constant(1 + PROBE))
+                                        : constant(PROBE * density->spread);
+    const Term move = term_divide(graph, change, rate);
+    // A variable that hardly follows fails the probe, and the model is spared a wild move.
+    return term_where(graph, APPLY(graph, OP_LESS, APPLY(graph, OP_ABS, move), constant(WILD_MOVE)),
+                      move, constant(0));
 }
 
 static Term field(Value law, const char *name, double otherwise) {
@@ -290,6 +292,7 @@ Value move_draw(Study *study, Value law, Value drawn, Place place) {
                        law,   place, draw_names_match(study->tracer, &mover->names)};
     if (!draw.name)
         return drawn;
+    mover->moves_laws = true;
     if (fabs(term_value(field(law, "discrete", 0))) > 0)
         refuse_name(study->arena, draw.name,
                     "is discrete, so it has no density to scale, shift or go through");

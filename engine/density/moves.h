@@ -13,7 +13,7 @@ typedef struct {
 } Edge;
 
 typedef enum {
-    MOVE_TO_SCORE,  // by the nudge, in the log density; under glr in the model too
+    MOVE_TO_SCORE,  // by the nudge, in the log density; in the model too under glr, and for motions
     MOVE_TO_PROBE,  // by probe_move; under glr to the median
     MOVE_TO_EDGE,   // one draw alone
     MOVE_NEAR_EDGE, // likewise, a little further in
@@ -26,6 +26,13 @@ typedef enum {
     TALLY_COUNT
 } MoveTally;
 
+// A named draw that is a call, while it runs.
+typedef struct {
+    const DrawName *name;
+    bool stretched; // it is a bare Brownian motion, to be scaled
+    bool moved;
+} Process;
+
 typedef struct Mover {
     const Density *density;
     DrawNames names;
@@ -34,14 +41,21 @@ typedef struct Mover {
     LIST(Edge) edges; // that may have a boundary term
     uint64_t address; // of glr's draw, once it is found
     bool found;
+    bool moves_laws, moves_motions;
+    Process process;
 
     Move move;
     Edge edge;
+    Term probe; // how far lr's probe moves a motion
 } Mover;
 
 Mover *mover_create(Study *study, Term nudge);
 Value move_draw(Study *study, Value law, Value drawn, Place place);
-void mover_refuse_process(Study *study);
+
+// motions.c
+Process mover_enter_call(Study *study, const Call *call); // gives the outer one
+void mover_leave_call(Study *study, Process outer, Value drawn);
+Value move_motion(Study *study, const Call *wiener, Value path);
 
 static inline Term moved_tally(const Mover *mover, const Path *path, MoveTally tally) {
     return path->tallies[mover->first_tally + tally];
@@ -49,6 +63,9 @@ static inline Term moved_tally(const Mover *mover, const Path *path, MoveTally t
 
 // What a pilot's shift or scale makes of a number.
 Term probe_move(Graph *graph, const Density *density, Term x);
+
+// How far a motion must move for that, if it shifts the number, or its logarithm, at this rate.
+Term probe_of_motion(Graph *graph, const Density *density, Term rate);
 
 // The logarithms of the draw's density f, and of q = f / |dX/dy|, at an edge and near it.
 typedef struct {

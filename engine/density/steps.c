@@ -1,7 +1,7 @@
 // With X = h(y) and f the density of y, integration by parts gives the density of X at x as
 //   E[1(X <= x) q'(y) / f(y)] + q(low) P(h(low) <= x) - q(high) P(h(high) <= x),  q = f / h'.
 // That is glr. Under a shift h' = 1, and the terms of several draws add up; a scale is a shift of
-// the logarithms.
+// the logarithms. For a process, y is the coordinate along which its Brownian motions are moved.
 #include "engine/density/trace.h"
 #include "engine/graph/derivative.h"
 
@@ -62,14 +62,28 @@ static const char WEIGHT_MOVES[] =
     "the replication's weight, from observe, factor or another draw's proposal, changes with this "
     "draw, and the score would miss that; use `method: conditional`, histogram or kernel";
 
-static void vet_change_of_variable(const Unit *unit) {
+static const char *unlike_move(const Unit *unit) {
     const Density *density = unit->mover->density;
     const char *verb = density->scales ? "scale" : "shift";
-    const char *message = arena_format(
+    if (unit->mover->moves_motions)
+        return arena_format(
+            unit->study->arena,
+            "a pilot shows that moving the process's Brownian motion does not just %s '%s', so the "
+            "estimate would be wrong; 'scale' suits prices of one asset, and 'shift' their "
+            "logarithms and Gaussian processes; for any smooth variable that rises with the "
+            "motion, "
+            "write `method: glr, through: %s`",
+            verb, density->of.text, density->draws.items->text);
+    return arena_format(
         unit->study->arena,
         "a pilot shows that to %s these draws does not %s '%s' by the same amount in every "
         "replication, so the estimate would be wrong; name draws that do, or use another method",
         verb, verb, density->of.text);
+}
+
+static void vet_change_of_variable(const Unit *unit) {
+    const Density *density = unit->mover->density;
+    const char *message = unlike_move(unit);
     const Path *moved = retrace(unit, MOVE_TO_PROBE);
     for (size_t p = 0; p < unit->count; p++) {
         const Sample *sample = &unit->samples[p];
@@ -83,9 +97,25 @@ static void vet_change_of_variable(const Unit *unit) {
     }
 }
 
+// How fast the motions shift the variable, or its logarithm, is found from the model. It may be
+// random, as under a random volatility. A variable that is 0 stays so under a scale.
+static const Term *scores_of_motions(const Unit *unit) {
+    Graph *graph = unit->graph;
+    const Density *density = unit->mover->density;
+    const Term *value = variables(unit, unit->samples->path);
+    const Term *slope = slopes(unit, value);
+    Term *score = arena_copy(unit->study->arena, scores(unit), unit->count, sizeof(Term));
+    for (size_t p = 0; p < unit->count; p++) {
+        const Term rate = density->scales ? term_divide(graph, slope[p], value[p]) : slope[p];
+        score[p] = term_where(graph, slope[p], term_divide(graph, score[p], rate), constant(0));
+        unit->mover->probe = probe_of_motion(graph, density, rate); // a pilot has one path
+    }
+    return score;
+}
+
 static void find_lr_steps(const Unit *unit) {
     Mover *mover = unit->mover;
-    const Term *score = scores(unit);
+    const Term *score = mover->moves_motions ? scores_of_motions(unit) : scores(unit);
     for (size_t p = 0; p < unit->count; p++)
         add_step(unit, p, unit->samples[p].value, score[p]);
     if (mover->density->stage == STAGE_VETTING)
@@ -108,13 +138,28 @@ static void refuse_unless(const Unit *unit, bool sound, const char *fault) {
     if (!sound)
         refuse(unit->study->arena, snippet_place(density->draws.items, 0),
                "'%s' %s this draw, but glr needs it smooth and strictly monotone; go through "
-               "another draw, or use `method: lr` or conditional",
+               "another draw, or use `method: lr`, conditional or kernel",
                density->of.text, fault);
+}
+
+// A tied-down process sheds a drift, but for rounding.
+static void vet_drift(const Unit *unit, const Term *probed) {
+    Graph *graph = unit->graph;
+    const Term least = constant(1e-13 * unit->mover->density->spread);
+    for (size_t p = 0; p < unit->count; p++) {
+        const Term change = term_subtract(graph, probed[p], unit->samples[p].value);
+        insist_on(unit->study, APPLY(graph, OP_LESS, least, APPLY(graph, OP_ABS, change)),
+                  "a pilot shows that the variable does not always follow a drift of the process's "
+                  "Brownian motion, as glr needs; use `method: lr` with 'shift' or 'scale'");
+    }
 }
 
 static void vet_monotony(const Unit *unit, const Term *slope) {
     Graph *graph = unit->graph;
-    const Term *central = slopes(unit, variables(unit, retrace(unit, MOVE_TO_PROBE)));
+    const Term *probed = variables(unit, retrace(unit, MOVE_TO_PROBE));
+    if (unit->mover->moves_motions)
+        vet_drift(unit, probed);
+    const Term *central = slopes(unit, probed);
     for (size_t p = 0; p < unit->count; p++)
         insist_on(unit->study,
                   APPLY(graph, OP_LESS, constant(0), term_divide(graph, central[p], slope[p])),
@@ -184,6 +229,9 @@ void find_steps(Planner *planner) {
     Mover *mover = study->mover;
     for (size_t i = 0; i < mover->names.count; i++)
         demand_found(study->arena, &mover->names.items[i], &study->seen);
+    if (mover->moves_laws && mover->moves_motions)
+        refuse(study->arena, snippet_place(mover->density->draws.items, 0),
+               "a process cannot be moved together with draws from laws; name one or the other");
     refuse_unsound_sampling(study);
     const size_t paths = study->design.paths;
     for (size_t s = 0; s < planner->shown; s++) {

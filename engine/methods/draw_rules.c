@@ -109,7 +109,8 @@ static Value draw_motion(Study *study, const Call *call) {
         strata_cover_motion(study);
     const Value motion = make_call(tracer, call);
     tracer->paths = rule;
-    return study->changes ? changes_drift(study, call, motion) : motion;
+    const Value drifted = study->changes ? changes_drift(study, call, motion) : motion;
+    return study->mover ? move_motion(study, call, drifted) : drifted;
 }
 
 static Value rule_for_call(Tracer *tracer, const Call *call) {
@@ -124,12 +125,13 @@ static Value rule_for_call(Tracer *tracer, const Call *call) {
         return shifted;
     }
     struct Drift *drift = study->changes ? changes_enter_call(study) : NULL;
+    const Process process = study->mover ? mover_enter_call(study, call) : (Process){0};
     const Value drawn =
         builtin && builtin->run == draw_wiener ? draw_motion(study, call) : make_call(tracer, call);
     if (drift)
         changes_leave_call(study, drift, drawn);
-    if (study->mover && !is_laws(drawn))
-        mover_refuse_process(study);
+    if (study->mover)
+        mover_leave_call(study, process, drawn);
     leave_draw(study, outer);
     return drawn;
 }

@@ -256,7 +256,7 @@ class Refusals(DensityTest):
     def test_draws_that_cannot_be_moved(self) -> None:
         loop = "N ~ poisson(3); X = 0; for i in 1:N { Y ~ exponential(rate=1); X += Y }"
         self.assert_refused(run(loop, {"method": "lr", "shift": "Y"}), "loop")
-        self.assert_refused(run("Y ~ brownian([1]); X = Y[1]", SCALE), "process")
+        self.assert_refused(run("Y ~ gamma_process([1], 2, 1); X = Y[1]", SCALE), "inside it")
         self.assert_refused(run(ERLANG, {"method": "lr", "scale": "Z"}), "never draws")
 
     def test_bad_keys(self) -> None:
