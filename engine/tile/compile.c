@@ -129,10 +129,11 @@ static uint64_t curve_number(Compiler *c, const Node *node, const Instruction *i
     if (!is_curve(node->operation, instruction->scalars))
         return 0;
     const char *name = operation_name(node->operation);
-    for (unsigned k = 0; instruction->scalars >> k & 1; k++) {
-        if (!is_constant(node->operands[k]))
+    for (unsigned k = 0; k < node->operand_count; k++) {
+        if (is_constant(node->operands[k]))
+            name = arena_format(c->arena, "%s %a", name, term_value(node->operands[k]));
+        else if (instruction->scalars >> k & 1)
             return 0;
-        name = arena_format(c->arena, "%s %a", name, term_value(node->operands[k]));
     }
     return 1 + names_add(c->arena, &c->curves, name);
 }

@@ -6,25 +6,34 @@
 #include "kernels/scalar_math.h"
 #include "kernels/special/special.h"
 
-// The variable is the last operand, or else the smaller of the last two with a sign that says
-// which.
+// The variable is one operand, or else the smaller of two in a row with a sign that says which.
 typedef enum { NO_CURVE, ONE_POINT, TWO_LOGS, TWO_SHARES } Variable;
 
-static const Variable VARIABLES[OPERATION_COUNT] = {
-    [OP_LOG_NORMAL_CDF] = ONE_POINT,
-    [OP_LOG_GAMMA_P] = ONE_POINT,
-    [OP_LOG_GAMMA_Q] = ONE_POINT,
-    [OP_GAMMA_INVERT] = TWO_LOGS,
-    [OP_LOG_BETA_P] = TWO_SHARES,
-    [OP_BETA_INVERT] = TWO_LOGS,
-    [OP_LOG_STUDENT_T_CDF] = ONE_POINT,
-    [OP_STUDENT_T_INVERT] = TWO_LOGS,
-    [OP_LOG_NONCENTRAL_CHISQ_CDF] = ONE_POINT,
-    [OP_LOG_NONCENTRAL_CHISQ_SF] = ONE_POINT,
-    [OP_NONCENTRAL_CHISQ_INVERT] = TWO_LOGS,
-    [OP_LOG_INVERSE_GAUSSIAN_CDF] = ONE_POINT,
-    [OP_LOG_INVERSE_GAUSSIAN_SF] = ONE_POINT,
-    [OP_INVERSE_GAUSSIAN_INVERT] = TWO_LOGS,
+static const struct {
+    Variable variable;
+    unsigned place;  // of its first operand
+    bool is_density; // the others are monotone, and need their relative accuracy
+} FORMS[OPERATION_COUNT] = {
+    [OP_LOG_NORMAL_CDF] = {ONE_POINT, 0, false},
+    [OP_LOG_POISSON_DENSITY] = {ONE_POINT, 0, true},
+    [OP_LOG_BINOMIAL_DENSITY] = {ONE_POINT, 0, true},
+    [OP_LOG_GAMMA_DENSITY] = {ONE_POINT, 1, true},
+    [OP_LOG_GAMMA_P] = {ONE_POINT, 1, false},
+    [OP_LOG_GAMMA_Q] = {ONE_POINT, 1, false},
+    [OP_GAMMA_INVERT] = {TWO_LOGS, 1, false},
+    [OP_LOG_BETA_DENSITY] = {TWO_SHARES, 2, true},
+    [OP_LOG_BETA_P] = {TWO_SHARES, 2, false},
+    [OP_BETA_INVERT] = {TWO_LOGS, 2, false},
+    [OP_LOG_STUDENT_T_DENSITY] = {ONE_POINT, 1, true},
+    [OP_LOG_STUDENT_T_CDF] = {ONE_POINT, 1, false},
+    [OP_STUDENT_T_INVERT] = {TWO_LOGS, 1, false},
+    [OP_LOG_NONCENTRAL_CHISQ_DENSITY] = {ONE_POINT, 2, true},
+    [OP_LOG_NONCENTRAL_CHISQ_CDF] = {ONE_POINT, 2, false},
+    [OP_LOG_NONCENTRAL_CHISQ_SF] = {ONE_POINT, 2, false},
+    [OP_NONCENTRAL_CHISQ_INVERT] = {TWO_LOGS, 2, false},
+    [OP_LOG_INVERSE_GAUSSIAN_CDF] = {ONE_POINT, 2, false},
+    [OP_LOG_INVERSE_GAUSSIAN_SF] = {ONE_POINT, 2, false},
+    [OP_INVERSE_GAUSSIAN_INVERT] = {TWO_LOGS, 2, false},
 };
 
 // Each sign has 24 octaves from 2^-14, and each octave 8 pieces, so a variable's bits name its
@@ -34,12 +43,14 @@ enum { NODES = 16, STRETCH = 256 };
 
 #define PI 3.14159265358979323846
 
-static unsigned count_parameters(Operation operation) {
-    return operation_operands(operation) - (VARIABLES[operation] == ONE_POINT ? 1 : 2);
+// Bit k says that operand k is part of the variable.
+static unsigned varying_operands(Operation operation) {
+    return (FORMS[operation].variable == ONE_POINT ? 1U : 3U) << FORMS[operation].place;
 }
 
 bool is_curve(Operation operation, unsigned fixed) {
-    return VARIABLES[operation] != NO_CURVE && fixed == (1U << count_parameters(operation)) - 1;
+    return FORMS[operation].variable != NO_CURVE &&
+           (fixed ^ varying_operands(operation)) == (1U << operation_operands(operation)) - 1;
 }
 
 static uint64_t bits_of(double x) {
@@ -63,17 +74,21 @@ static double variable_of(Variable kind, double first, double second) {
     return size > 0 && islessgreater(first, second) ? copysign(size, first - second) : NAN;
 }
 
+static void read_lane(Operation operation, const double *const *in, size_t lane, double *operands) {
+    for (unsigned k = 0; k < operation_operands(operation); k++)
+        operands[k] = in[k][varying_operands(operation) >> k & 1 ? lane : 0];
+}
+
 static double exact_at(Operation operation, const double *const *in, double variable) {
-    const unsigned count = count_parameters(operation);
     double operands[MAX_OPERANDS + 1];
-    for (unsigned k = 0; k < count; k++)
-        operands[k] = *in[k];
-    operands[count] = variable;
-    if (VARIABLES[operation] != ONE_POINT) {
-        const bool logs = VARIABLES[operation] == TWO_LOGS;
+    read_lane(operation, in, 0, operands);
+    double *varying = operands + FORMS[operation].place;
+    *varying = variable;
+    if (FORMS[operation].variable != ONE_POINT) {
+        const bool logs = FORMS[operation].variable == TWO_LOGS;
         const double smaller = logs ? -fabs(variable) : fabs(variable);
-        operands[count + (variable > 0)] = smaller;
-        operands[count + (variable < 0)] = logs ? special_log1mexp(smaller) : 1 - smaller;
+        varying[variable > 0] = smaller;
+        varying[variable < 0] = logs ? special_log1mexp(smaller) : 1 - smaller;
     }
     return operation_apply(operation, operands);
 }
@@ -114,30 +129,39 @@ static bool is_accurate(const double *series, double size, double growth) {
     return in_range && left_out <= size * (4e-14 + 1e-14 * fabs(growth));
 }
 
+// Takes the exponential growth out of a monotone curve's values, and gives the size of the rest.
+static double flatten(Piece *piece, const double *cosines, double *values) {
+    const double ratio = values[0] / values[NODES - 1];
+    const bool crosses_zero = !(ratio > 0);
+    piece->growth = !crosses_zero && (ratio > 2 || ratio < 0.5) ? scalar_log(ratio) / 2 : 0;
+    piece->least = fmin(values[0], values[NODES - 1]);
+    piece->greatest = fmax(values[0], values[NODES - 1]);
+    double size = NAN;
+    for (size_t j = 0; j < NODES; j++) {
+        values[j] *= scalar_exp(-piece->growth * cosines[j]);
+        size = (crosses_zero ? fmax : fmin)(size, fabs(values[j]));
+    }
+    return size;
+}
+
 static void fit_piece(Piece *piece, Curve curve, const double *const *in, double variable) {
     const uint64_t start = bits_of(variable) >> PLACE_BITS << PLACE_BITS;
     const double middle = from_bits(start + (UINT64_C(1) << (PLACE_BITS - 1)));
     const double half = middle - from_bits(start);
     double cosines[NODES];
     double values[NODES];
+    double least = INFINITY;
     for (size_t j = 0; j < NODES; j++) {
         cosines[j] = scalar_sin(PI * (NODES - 1 - 2 * (double)j) / (2 * (NODES - 1)));
         values[j] = exact_at(curve.operation, in, middle + half * cosines[j]);
+        least = fmin(least, fabs(values[j]));
     }
-    const double ratio = values[0] / values[NODES - 1];
-    const bool crosses_zero = !(ratio > 0);
-    const bool steep = !crosses_zero && (ratio > 2 || ratio < 0.5);
-    *piece = (Piece){.growth = steep ? scalar_log(ratio) / 2 : 0,
-                     .least = fmin(values[0], values[NODES - 1]),
-                     .greatest = fmax(values[0], values[NODES - 1]),
-                     .curve = curve.number};
-    const double level = values[0] * scalar_exp(-piece->growth);
-    double size = fabs(level);
-    for (size_t j = 0; j < NODES; j++) {
-        const double flattened = values[j] * scalar_exp(-piece->growth * cosines[j]);
-        size = (crosses_zero ? fmax : fmin)(size, fabs(flattened));
-        values[j] = flattened - level;
-    }
+    *piece = (Piece){.least = -INFINITY, .greatest = INFINITY, .curve = curve.number};
+    const double size =
+        FORMS[curve.operation].is_density ? fmax(least, 1) : flatten(piece, cosines, values);
+    const double level = values[NODES / 2];
+    for (size_t j = 0; j < NODES; j++)
+        values[j] -= level;
     double series[NODES];
     chebyshev_series(cosines, values, series);
     piece->fits = is_accurate(series, size, piece->growth);
@@ -175,8 +199,7 @@ static double polynomial(const double *terms, double t) {
 
 static double exact_in_lane(Operation operation, const double *const *in, size_t lane) {
     double operands[MAX_OPERANDS];
-    for (unsigned k = 0; k < operation_operands(operation); k++)
-        operands[k] = in[k][k < count_parameters(operation) ? 0 : lane];
+    read_lane(operation, in, lane, operands);
     return operation_apply(operation, operands);
 }
 
@@ -187,9 +210,9 @@ typedef struct {
 
 static void find_parts(Parts *parts, Curve curve, const double *const *in, size_t start,
                        size_t count) {
-    const Variable kind = VARIABLES[curve.operation];
-    const double *first = in[count_parameters(curve.operation)] + start;
-    const double *second = in[operation_operands(curve.operation) - 1] + start;
+    const Variable kind = FORMS[curve.operation].variable;
+    const double *first = in[FORMS[curve.operation].place] + start;
+    const double *second = in[FORMS[curve.operation].place + (kind != ONE_POINT)] + start;
     for (size_t i = 0; i < count; i++) {
         const double variable = variable_of(kind, first[i], second[i]);
         const Piece *piece = piece_at(curve, in, variable);
@@ -208,7 +231,7 @@ static void find_parts(Parts *parts, Curve curve, const double *const *in, size_
         parts->factor[i] = parts->exponent[i] = parts->least[i] = parts->greatest[i] = 0;
 }
 
-// Held between its piece's ends, a value cannot leave the law's support by rounding.
+// Held between its piece's ends, a quantile cannot leave the law's support by rounding.
 void curve_apply(const Kernels *kernels, Curve curve, double *out, const double *const *in,
                  size_t lanes) {
     OperationKernel *const *kernel = kernels->operation;

@@ -1,5 +1,5 @@
-// A law's quantile function or log tail, at fixed parameters, is a monotone curve in one variable.
-// Polynomials are fitted to it piece by piece as lanes need them, and are some 50 times faster.
+// At fixed parameters, a law's quantile, log tail or log density is a curve in one variable.
+// Polynomials are fitted to it piece by piece as lanes need them, and are many times faster.
 //
 // A piece depends on the curve and its place alone, so the order of the calls changes no bit. Where
 // no polynomial is as accurate as the function itself, that function is called.

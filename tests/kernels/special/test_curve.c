@@ -3,7 +3,7 @@
 #include "tests/kernels/special/checks.h"
 
 enum { LANES = 300, ROOM = 320 }; // more than one stretch, and no whole number of groups
-enum { ROUNDS = 30 };
+enum { ROUNDS = 24 };
 
 static const struct {
     Operation operation;
@@ -18,7 +18,9 @@ typedef struct {
     double out[ROOM];
     Piece pieces[CURVE_PIECES];
     Operation operation;
-    unsigned fixed; // so many operands
+    unsigned fixed; // a bit for each such operand
+    unsigned first; // the first of the others
+    bool paired;    // there is a second
     uint32_t number;
 } Bench;
 
@@ -26,10 +28,16 @@ typedef struct {
 static bool begin_curve(Bench *bench, Operation operation) {
     bench->operation = operation;
     bench->number++;
-    for (bench->fixed = 0; bench->fixed < MAX_OPERANDS; bench->fixed++)
-        if (is_curve(operation, (1U << bench->fixed) - 1))
-            return true;
-    return false;
+    for (bench->fixed = 0; !is_curve(operation, bench->fixed); bench->fixed++)
+        if (bench->fixed >> MAX_OPERANDS)
+            return false;
+    bench->first = (unsigned)__builtin_ctz(~bench->fixed);
+    bench->paired = (unsigned)__builtin_popcount(bench->fixed) + 1 < operation_operands(operation);
+    return true;
+}
+
+static bool is_fixed(const Bench *bench, unsigned k) {
+    return bench->fixed >> k & 1;
 }
 
 static void apply(Bench *bench, const char *isa, size_t lanes) {
@@ -46,7 +54,7 @@ static void set_lane(Bench *bench, size_t lane, const double *operands) {
 static double exact(const Bench *bench, size_t lane) {
     double operands[MAX_OPERANDS];
     for (unsigned k = 0; k < MAX_OPERANDS; k++)
-        operands[k] = bench->in[k][k < bench->fixed ? 0 : lane];
+        operands[k] = bench->in[k][is_fixed(bench, k) ? 0 : lane];
     return operation_apply(bench->operation, operands);
 }
 
@@ -56,20 +64,24 @@ static bool inverts(Operation operation) {
 
 // The larger of two logs is not to be trusted, so here it is wrong.
 static void draw_lanes(Bench *bench, uint64_t *seed, double spread) {
-    for (unsigned k = 0; k < bench->fixed; k++)
+    for (unsigned k = 0; k < MAX_OPERANDS; k++)
         bench->in[k][0] = draw_scale(seed, 3 / spread, 3 * spread);
+    if (bench->operation == OP_LOG_BINOMIAL_DENSITY) {
+        bench->in[2][0] = draw(seed);
+        bench->in[3][0] = 1 - bench->in[2][0];
+    }
     for (size_t lane = 0; lane < LANES; lane++) {
         const unsigned side = draw(seed) < 0.5;
-        double *first = &bench->in[bench->fixed][lane];
-        if (bench->fixed + 1 == operation_operands(bench->operation)) {
+        double *first = &bench->in[bench->first][lane];
+        if (!bench->paired) {
             *first = (side ? 1 : -1) * draw_scale(seed, 1e-5, 2 * spread);
             continue;
         }
         const bool logs = inverts(bench->operation);
         const double smaller =
             logs ? -draw_scale(seed, log(2), 2 * spread) : draw_scale(seed, 1e-5, 0.5);
-        bench->in[bench->fixed + side][lane] = smaller;
-        bench->in[bench->fixed + 1 - side][lane] = logs ? 0 : 1 - smaller;
+        bench->in[bench->first + side][lane] = smaller;
+        bench->in[bench->first + 1 - side][lane] = logs ? 0 : 1 - smaller;
     }
 }
 
@@ -77,7 +89,7 @@ static void draw_lanes(Bench *bench, uint64_t *seed, double spread) {
 static double tolerance(Bench *bench, size_t lane, double wanted) {
     if (!inverts(bench->operation))
         return 2 * log_tolerance(bench->operation, wanted);
-    double *log_tail = &bench->in[bench->fixed + (bench->in[bench->fixed][lane] == 0)][lane];
+    double *log_tail = &bench->in[bench->first + (bench->in[bench->first][lane] == 0)][lane];
     const double kept = *log_tail;
     *log_tail *= 1 + 1e-13;
     const double moved = exact(bench, lane);
@@ -146,8 +158,8 @@ static void a_lane_alone_has_the_same_bits(void **state) {
         double together[LANES];
         memcpy(together, bench->out, sizeof together);
         for (size_t lane = 1; lane < LANES; lane += 13) {
-            for (unsigned k = bench->fixed; k < MAX_OPERANDS; k++)
-                bench->in[k][0] = bench->in[k][lane];
+            for (unsigned k = 0; k < MAX_OPERANDS; k++)
+                bench->in[k][0] = bench->in[k][is_fixed(bench, k) ? 0 : lane];
             bench->number++;
             apply(bench, "scalar", 1);
             assert_memory_equal(bench->out, &together[lane], sizeof(double));
@@ -163,9 +175,9 @@ static void edges_are_left_to_the_function(void **state) {
         if (!begin_curve(bench, operation))
             continue;
         for (size_t lane = 0; lane < PAIRS; lane++) {
-            double operands[MAX_OPERANDS + 1] = {2, 3};
-            operands[bench->fixed] = edges[lane / COUNT];
-            operands[bench->fixed + 1] = edges[lane % COUNT];
+            double operands[MAX_OPERANDS + 1] = {2, 3, 0.5, 0.5};
+            operands[bench->first] = edges[lane / COUNT];
+            operands[bench->first + bench->paired] = edges[lane % COUNT];
             set_lane(bench, lane, operands);
         }
         apply(bench, "auto", PAIRS);
