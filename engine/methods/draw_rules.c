@@ -49,11 +49,18 @@ static bool can_invert(Value law) {
     return member_find(definition, "from_unit") || member_find(definition, "invert");
 }
 
+static bool suits_points(Tracer *tracer, Value law, Place place) {
+    const Value answer = call_on_law(tracer, "_suits_points", &law, 1, place);
+    return term_value(number_of(tracer, answer, place)) == 1;
+}
+
 // Evenly spread uniforms give evenly spread draws only through the quantile function.
 Value study_sample(Study *study, Value law, Place place) {
     Tracer *tracer = study->tracer;
     const bool stratified = study->strata && strata_cover_law(study, law, place);
-    if (!can_invert(law) || !(stratified || study->inverts || takes_points(study, tracer->rank)))
+    if (!can_invert(law) ||
+        !(stratified || study->inverts ||
+          (takes_points(study, tracer->rank) && suits_points(tracer, law, place))))
         return sample_law(tracer, law, place);
     Value arguments[] = {law, number_value(draw_uniform(tracer, 0, 0))};
     return call_on_law(tracer, "from_unit", arguments, 2, place);

@@ -4,6 +4,9 @@
 
 enum { PROBES = 256, MOST_VETTED = 64 };
 
+// A law whose quantiles are costly to trace gets fewer probes. The stride keeps them spread out.
+enum { MOST_STEPS = 3000000, STRIDE = 159 };
+
 static const char MISSES[] =
     "the proposal misses part of the law's support, so the estimate would be biased; if every "
     "output is 0 there, say so with {law: ..., zero_outside: true}";
@@ -83,14 +86,16 @@ static void probe_within(const Vetting *vetting, bool discrete) {
     const Definition *definition = vetting->law.law->definition;
     const bool inverts = member_find(definition, "invert") || member_find(definition, "from_unit");
     const bool vets = vetting->study->job->importance.vetting;
+    const Tracer *tracer = vetting->study->tracer;
+    const size_t last_step = tracer->steps + MOST_STEPS;
     // A law with random arguments is probed only by the pilot.
     for (size_t i = 0; i < PROBES && (vets || !vetting->study->changes->needs_vetting); i++) {
         if (discrete && term_value(low) != -INFINITY)
             probe(vetting, term_add(vetting->study->tracer->graph, low, constant((double)i)));
-        if (!inverts || i % (discrete ? 8 : 1))
+        if (!inverts || i % (discrete ? 8 : 1) || tracer->steps > last_step)
             continue;
-        const Term x =
-            ask(vetting, "from_unit", vetting->law, constant(((double)i + 0.5) / PROBES));
+        const Term x = ask(vetting, "from_unit", vetting->law,
+                           constant(((double)(i * STRIDE % PROBES) + 0.5) / PROBES));
         const bool at_an_end =
             same_term(x, low) || same_term(x, field(vetting->law, "high", INFINITY));
         if (discrete || !at_an_end)

@@ -25,24 +25,6 @@ static Value run_is_text(Tracer *tracer, const Call *call) {
     return constant_value(call->values->kind == VALUE_TEXT);
 }
 
-static Value run_is_library(Tracer *tracer, const Call *call) {
-    (void)tracer;
-    return constant_value(call->values->kind == VALUE_LAW && call->values->law->library);
-}
-
-// A law that a user writes may lack its cdf, or the fields that tell its support.
-static Value run_has_tails(Tracer *tracer, const Call *call) {
-    (void)tracer;
-    if (call->values->kind != VALUE_LAW)
-        return constant_value(0);
-    const Frame *law = call->values->law;
-    return constant_value(member_find(law->definition, "logcdf") &&
-                          member_find(law->definition, "logsf") &&
-                          frame_find(law, "low").kind == VALUE_NUMBER &&
-                          frame_find(law, "high").kind == VALUE_NUMBER &&
-                          frame_find(law, "discrete").kind == VALUE_NUMBER);
-}
-
 static Value run_end_first(Tracer *tracer, const Call *call) {
     (void)call;
     return constant_value(tracer->rules && tracer->rules->end_first &&
@@ -107,8 +89,9 @@ static const Builtin builtins[] = {
     FUNCTION("shocks", "W, t", 2, 2, read_shocks,
              "the steps of Brownian motion W to the rising times t, as standard normals"),
     FUNCTION("_normal_tail", "z", 1, 1, read_normal_tail, NULL),
-    FUNCTION("_is_library", "law", 1, 1, run_is_library, NULL),
-    FUNCTION("_has_tails", "law", 1, 1, run_has_tails, NULL),
+    FUNCTION("_is_library", "law", 1, 1, query_is_library, NULL),
+    FUNCTION("_has_tails", "law", 1, 1, query_has_tails, NULL),
+    FUNCTION("_scan", "f, n", 2, 2, query_scan, NULL),
     FUNCTION("_end_first", "", 0, 0, run_end_first, NULL),
     FUNCTION("negligible", "c", 1, 1, hint_negligible,
              "the comparison c, whose switch derivatives may ignore"),

@@ -120,6 +120,11 @@ Value hint_change(Tracer *tracer, const Call *call);
 Value hint_scoring(Tracer *tracer, const Call *call);
 Value hint_scored(Tracer *tracer, const Call *call);
 
+// law_queries.c
+Value query_is_library(Tracer *tracer, const Call *call);
+Value query_has_tails(Tracer *tracer, const Call *call);
+Value query_scan(Tracer *tracer, const Call *call);
+
 // builtins.c
 struct Builtin {
     const char *name;

@@ -36,6 +36,9 @@ def sample(law) {
 # know its own has the square of the score stand in.
 def _scoring_logpdf(law, x) { return -_change(logpdf(law, x))^2 / 2 }
 
+# Whether Sobol and Latin points should go through the quantile function, rather than the sampler.
+def _suits_points(law) { return 1 }
+
 # Whether a draw is an array.
 def _is_vector(law) { return 0 }
 

@@ -62,19 +62,30 @@ def _lobatto(f, a, b) {
     return fine, half * (y[1] + y[7] + 5 * (y[3] + y[5])) / 6
 }
 
-# The integral of a bounded f from a to b. Each panel may err by `tolerance` or 1e-6 of itself, as
-# judged by the lesser rule.
-def _adaptive_integral(f, a, b, tolerance) {
-    total = 0
+# The integral of a bounded f from a to b, in pieces. Each may err by `tolerance` or 1e-6 of itself,
+# as judged by the lesser rule. The results are the integral up to the first piece with
+# reached(its end, the integral so far), that piece's ends, and the integral after it. A part of the
+# integral is so found from the same pieces as the whole, and misses no peak that the whole has.
+def _adaptive_integral(f, a, b, tolerance, reached) {
+    before = 0; left = b; right = b; after = 0
+    found = 0
     width = b - a
     while a < b {
         end = min(a + width, b)
         half = (end - a) / 2
         fine, coarse = _lobatto(f, a, end)
         good = abs(fine - coarse) <= max(tolerance, 1e-6 * fine) or half < 1e-14
-        total += where(good, fine, 0)
-        a = where(good, end, a)
+        if good {
+            if found {
+                after += fine
+            } else if reached(end, before + fine) {
+                left = a; right = end; found = 1
+            } else {
+                before += fine
+            }
+            a = end
+        }
         width = half * where(good, 4, 0.5)
     }
-    return total
+    return before, left, right, after
 }

@@ -111,7 +111,7 @@ law adaptive_rejection(logdensity, low=-inf, high=inf, start=_middle(low, high))
     }
 
     def normalised() {
-        return _by_quadrature(x -> h(x) - log(width), cauchy(peak, width / 4), low, high)
+        return _by_quadrature(x -> h(x) - log(width), cauchy(peak, width / 4), low, high, may_hide_peaks=0)
     }
     def logpdf(x) { return logpdf(normalised(), x) }
     def logcdf(x) { return logcdf(normalised(), x) }

@@ -43,6 +43,10 @@ law _mixture(weights[], laws[]) {
         if known(lumps) and max(lumps) == -inf { return -inf }
         return _log_weighted(weights, lumps)
     }
+    def _suits_points() {
+        for i in 1:len(laws) { suits[i] = _suits_points(laws[i]) }
+        return min(suits)
+    }
     def has_mass(x) { return _is_lump(_log_point_mass(self, x)) }
     def _atom_places() { return _places_of_atoms(laws, len(laws)) }
     def below(x) { return _log_weighted(weights, logcdf(laws, x)) }

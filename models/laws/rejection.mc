@@ -27,7 +27,11 @@ law rejection(density, envelope, bound, squeeze=x -> 0) {
 
     def normalised() {
         require not _is_vector(envelope) and not discrete, "with a discrete or multivariate envelope, the law can only be drawn from"
-        return _by_quadrature(x -> log(density(x) / bound), envelope, low, high)
+        return _by_quadrature(x -> log(density(x) / bound), envelope, low, high, may_hide_peaks=1)
+    }
+    def _suits_points() {
+        if _is_vector(envelope) or discrete { return 0 }
+        return _can_scan(u -> density(from_unit(envelope, u)) + pdf(envelope, from_unit(envelope, u)) / bound)
     }
     def logpdf(x) { return logpdf(normalised(), x) }
     def logcdf(x) { return logcdf(normalised(), x) }

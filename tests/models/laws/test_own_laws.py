@@ -1,4 +1,5 @@
 """A user's own laws, held against the library's laws that they spell out."""
+from tests.engine.methods.jobs import MethodTest, run as run_with
 from tests.models.laws.jobs import ONE, LawTest, means, run
 
 TWINS = {
@@ -62,3 +63,32 @@ class OwnLaws(LawTest):
                 ("adaptive_rejection(x -> -log(x) / 2 - x, 0)", 2, "adaptive_rejection: "),
                 ("adaptive_rejection(x -> log(x), start=-1)", 2, "start")]:
             self.assert_stops(f"y ~ {law}", status, words)
+
+
+PEAKED = "rejection(x -> exp(-x^2 / 2) + 100 * exp(-(x - {})^2 / 2e-4), normal(3, 5), 2000)"
+SLIVER = "rejection(x -> 1 + 1e4 * (abs(x - 0.37) < 5e-5), uniform(), 10001)"
+
+
+class NarrowPeaks(MethodTest, LawTest):
+    """Half of each law lies in a peak that falls between the first nodes of the quadrature."""
+
+    def test_functions(self) -> None:
+        self.assert_values({"cdf(L, 6)": 0.5, "cdf(L, 7)": 0.75, "sf(L, 7.01)": 0.07932762697,
+                            "sf(L, 0)": 0.75, "quantile(L, 0.75)": 7, "pdf(L, 0)": 0.1994711402,
+                            "cdf(S, 0.37)": 0.435, "quantile(S, 0.9)": 0.8,
+                            "cdf(G, 0.5)": 0.499 / 0.999}, 1e-6,
+                           f"L = {PEAKED.format(7)}; S = {SLIVER}\n"
+                           "G = rejection(x -> abs(x - 0.37) > 5e-4, uniform(), 1)")
+
+    def test_methods(self) -> None:
+        for keys in "points: sobol", "points: latin", "stratify: {draw: y, strata: 64}":
+            self.finds(f"y ~ {PEAKED.format(7)}", f"sampling: {{{keys}}}\nreplications: 2048", 3.5)
+        self.finds(f"y ~ truncated({PEAKED.format(7)}, 0)", "replications: 4096",
+                   (7 + 0.3989422804) / 1.5)
+        self.finds(f"y ~ {SLIVER}", "importance: {y: original}\nreplications: 4096", 0.435)
+
+    def test_random_arguments(self) -> None:
+        law = PEAKED.format("7 * one")
+        self.finds(f"{ONE}y ~ {law}", "sampling: {points: sobol}\nreplications: 4096", 3.5, 0, 0.03)
+        outcome = run_with(f"{ONE}y = cdf({law}, 6)", "replications: 2")
+        self.assertIn("too narrow", outcome.stderr)
