@@ -96,6 +96,42 @@ static void allow_for_rivals(Fitting *fitting, const double *inverse, double *no
                     list);
 }
 
+static void allow_for_runner_up(const Fitting *fitting, double *noise) {
+    Solver *solver = fitting->fitter.solver;
+    if (!fitting->runner_up || !solver_ties_with(solver, fitting->runner_up))
+        return;
+    bool apart = false;
+    for (size_t i = 0; i < solver->count; i++) {
+        const double half = (fitting->runner_up[i] - solver->x[i]) / 2;
+        double *variance = &noise[i * (solver->count + 1)];
+        apart |= half * half > *variance;
+        *variance = fmax(*variance, half * half);
+    }
+    if (apart)
+        result_warn(
+            fitting->proceeding->result,
+            "beyond a jump, %s does as well within the noise; any errors are widened to "
+            "reach it, and more 'replications' may tell the two apart",
+            fit_spell_point(&fitting->proceeding->arena, fitting->request, fitting->runner_up));
+}
+
+// These are the jumps that the pieces could not keep out.
+static void allow_for_cliffs(const Fitting *fitting, double *noise) {
+    Solver *solver = fitting->fitter.solver;
+    bool *marks = NEW(&fitting->proceeding->arena, bool, solver->count);
+    for (size_t i = 0; solver->objective.jumps && i < solver->count; i++) {
+        double *variance = &noise[i * (solver->count + 1)];
+        if ((marks[i] = solver_is_near_cliff(solver, i)))
+            *variance = fmax(*variance, solver->widths[i] * solver->widths[i] / 4);
+    }
+    const char *list = list_marked(fitting, marks);
+    if (list)
+        result_warn(fitting->proceeding->result,
+                    "the objective jumps at or beside the optimum as %s moves, so neither that nor "
+                    "its error is to be trusted; try `method: search`",
+                    list);
+}
+
 static void add_noise(Fitting *fitting, const double *inverse) {
     Solver *solver = fitting->fitter.solver;
     Result *result = fitting->proceeding->result;
@@ -107,6 +143,8 @@ static void add_noise(Fitting *fitting, const double *inverse) {
     else if (n > 1)
         check_wider(fitting, inverse);
     allow_for_rivals(fitting, inverse, noise);
+    allow_for_runner_up(fitting, noise);
+    allow_for_cliffs(fitting, noise);
     if (!fitting->covariance) {
         fitting->covariance = noise;
         result_note(result, "The parameters' errors are Monte Carlo errors: they shrink with more "
@@ -125,14 +163,18 @@ static void add_noise(Fitting *fitting, const double *inverse) {
                 share);
 }
 
-static void warn_of_bounds(const Fitting *fitting) {
+// The solver's bounds are the job's, or else jumps.
+static void warn_of_bounds(const Fitting *fitting, bool jumps) {
+    const FitRequest *request = fitting->request;
     const Solver *solver = fitting->fitter.solver;
     bool *marks = NEW(&fitting->proceeding->arena, bool, solver->count);
     for (size_t i = 0; i < solver->count; i++)
-        marks[i] = solver_on_bound(solver, i);
+        marks[i] = solver_on_bound(solver, i) && jumps == (solver->x[i] > request->low.items[i] &&
+                                                           solver->x[i] < request->high.items[i]);
     const char *list = list_marked(fitting, marks);
     if (list)
-        result_warn(fitting->proceeding->result, "the optimum lies on a bound of %s%s", list,
+        result_warn(fitting->proceeding->result, "the optimum lies %s %s%s",
+                    jumps ? "at a jump in" : "on a bound of", list,
                     fitting->covariance ? ", which so has no standard error; the other errors take "
                                           "it as fixed there"
                                         : "");
@@ -143,7 +185,8 @@ static void warn_of_doubts(const Fitting *fitting) {
     Result *result = fitting->proceeding->result;
     const bool likelihood = !fitting->request->objective.text;
     const char *list = list_marked(fitting, fitting->undetermined);
-    warn_of_bounds(fitting);
+    warn_of_bounds(fitting, false);
+    warn_of_bounds(fitting, true);
     if (list)
         result_warn(result,
                     "the %s is singular: it does not determine %s, so other values may do as "

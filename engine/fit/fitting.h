@@ -26,7 +26,8 @@ typedef struct {
     const SmoothPlan *plan;
     const FitRequest *request;
     Fitter fitter;
-    struct Helper *helpers; // one for each thread, where there are several starts
+    struct Helper *helpers;  // one for each thread, where there are several starts
+    const double *runner_up; // the optimum of the next best piece; or NULL
     // Of the unknowns. Without a covariance there are no errors.
     double *covariance;
     double *errors;     // NaN where there is none
@@ -44,6 +45,10 @@ void fitter_open(Fitter *fitter, const SmoothPlan *plan); // its workshop is set
 // starts.c: the start from which the fit should run
 const double *best_start(Fitting *fitting);
 void close_helpers(Fitting *fitting);
+
+// pieces.c: likewise, for a simulated objective that jumps. It may narrow the solver's bounds.
+const double *best_piece(Fitting *fitting, const double *start);
+void look_beyond_joint_edges(Fitting *fitting); // which bound no piece; once there are errors
 
 // errors.c
 void find_errors(Fitting *fitting);

@@ -135,6 +135,9 @@ static void fit_and_report(void *context) {
             refuse_start(fitting);
         start = best_start(fitting);
     }
+    const bool in_pieces = fitting->plan->simulated && fitting->fitter.solver->objective.jumps;
+    if (in_pieces)
+        start = best_piece(fitting, start);
     const Course course = best_descent(fitting, start);
     if (fitting->plan->simulated)
         proceeding->result->replications = proceeding->plan->job->replications;
@@ -146,6 +149,8 @@ static void fit_and_report(void *context) {
                 FIT_METHOD_NAMES[request->method], course.iterations,
                 course.iterations == 1 ? "" : "s");
     find_errors(fitting);
+    if (in_pieces)
+        look_beyond_joint_edges(fitting);
     fit_report_point(proceeding, fitting->request, fitting->fitter.solver->x, fitting->errors);
     if (request->profile_place.source)
         profile_intervals(fitting);

@@ -18,6 +18,7 @@ struct Simulated {
     Grouping grouping;
     Paths *paths[2]; // without and with slopes
     double *settings, *widths;
+    const double *low, *high; // that differences keep within
 
     // For each group, and then for all: the sums of the columns, and of their slopes in each
     // unknown.
@@ -46,8 +47,7 @@ static double sweep(Simulated *s, bool slopes, double *sums, size_t stride) {
 }
 
 static double clip(const Simulated *s, size_t i, double x) {
-    const FitRequest *request = s->workshop->problem->request;
-    return fmin(fmax(x, request->low.items[i]), request->high.items[i]);
+    return fmin(fmax(x, s->low[i]), s->high[i]);
 }
 
 // Returns where the sums were taken: at the centre, if the model fails at the offset.
@@ -286,6 +286,8 @@ Simulated *simulated_create(Workshop *workshop, Tracing *tracing, Want want, uin
                      .grouping = grouping,
                      .settings = NEW(arena, double, n + 1),
                      .widths = NEW(arena, double, n),
+                     .low = workshop->problem->request->low.items,
+                     .high = workshop->problem->request->high.items,
                      .stride = stride,
                      .sums = NEW(arena, double, (grouping.count + 1) * stride),
                      .above = NEW(arena, double, (grouping.count * m)),
@@ -300,6 +302,12 @@ Simulated *simulated_create(Workshop *workshop, Tracing *tracing, Want want, uin
 
 void simulated_use_stream(Simulated *simulated, uint64_t key) {
     simulated->key = key;
+    simulated->has_slopes = false;
+}
+
+void simulated_confine(Simulated *simulated, const double *low, const double *high) {
+    simulated->low = low;
+    simulated->high = high;
     simulated->has_slopes = false;
 }
 

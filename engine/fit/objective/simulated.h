@@ -10,6 +10,8 @@ typedef struct Simulated Simulated;
 // The tracing is used up. The key is that of the stream.
 Simulated *simulated_create(Workshop *workshop, Tracing *tracing, Want want, uint64_t key);
 void simulated_use_stream(Simulated *simulated, uint64_t key);
+// Bounds in place of the job's. They are not copied.
+void simulated_confine(Simulated *simulated, const double *low, const double *high);
 Objective simulated_objective(Simulated *simulated);
 
 // All the tracing's values, and their standard errors unless `errors` is NULL. False, with all of

@@ -7,7 +7,7 @@ enum { MAX_DOUBLINGS = 12, MAX_HALVINGS = 16, MAX_CHORDS = 6, MAX_UNSETTLED = 4,
 // A width changes the objective by so many standard errors of that change.
 static const double CLEAR = 10;
 static const double WELL_WITHIN = 0.2; // of a standard error
-static const double RIVAL_ERRORS = 2;
+static const double RIVAL_ERRORS = 2, TIE_ERRORS = 2.5;
 // At a kink, the slope on one side over the change of slope across two widths is up to two widths.
 static const double KINK_WIDTHS = 2.5;
 
@@ -36,11 +36,19 @@ static bool is_clear(const Solver *solver, double value, const double *values, c
            errors * error_of_change(solver, shares, count) + 1e-9 * fabs(value);
 }
 
-bool differs_clearly(Solver *solver, const double *point) {
+static bool differ_by(Solver *solver, const double *a, const double *b, double errors) {
     const Scratch *s = solver->scratch;
-    const double value = scatter(solver, solver->x, NULL, s->shares);
-    const double other = scatter(solver, point, NULL, s->other_shares);
-    return is_clear(solver, value, &other, s->other_shares, 1, CLEAR / 2);
+    const double value = scatter(solver, a, NULL, s->shares);
+    const double other = scatter(solver, b, NULL, s->other_shares);
+    return is_clear(solver, value, &other, s->other_shares, 1, errors);
+}
+
+bool differ_clearly(Solver *solver, const double *a, const double *b) {
+    return differ_by(solver, a, b, CLEAR / 2);
+}
+
+bool solver_ties_with(Solver *solver, const double *point) {
+    return !differ_by(solver, solver->x, point, TIE_ERRORS);
 }
 
 typedef struct {
@@ -142,10 +150,22 @@ static const double *bias_of(Solver *solver, const double *gradient) {
     return bias;
 }
 
+// Whether no element of the step is above both so many standard errors and so many widths.
+static bool step_is_within(const Solver *solver, double errors, double widths) {
+    for (size_t i = 0; i < solver->count; i++) {
+        const double error = sqrt(solver->scratch->covariance[i * (solver->count + 1)]);
+        if (!(fabs(solver->step[i]) <= fmax(errors * error, widths * solver->widths[i])))
+            return false;
+    }
+    return true;
+}
+
 // Richardson's extrapolation. The errors still allow for a bias as large as what it took away.
 static void remove_bias(Solver *solver) {
     const Scratch *s = solver->scratch;
     matrix_apply(s->inverse, bias_of(solver, solver->gradient), solver->count, solver->step);
+    if (!step_is_within(solver, 3, 1)) // so it comes from a jump, and not from a smooth bend
+        return;
     solver_place(solver, solver->step, 1, s->trial);
     solver_move(solver, s->trial);
 }
@@ -193,16 +213,6 @@ double solver_rival_distance(Solver *solver, const double *inverse, size_t i, do
     return farthest;
 }
 
-// Whether no element of the step is above both so many standard errors and so many widths.
-static bool step_is_within(const Solver *solver, double errors, double widths) {
-    for (size_t i = 0; i < solver->count; i++) {
-        const double error = sqrt(solver->scratch->covariance[i * (solver->count + 1)]);
-        if (!(fabs(solver->step[i]) <= fmax(errors * error, widths * solver->widths[i])))
-            return false;
-    }
-    return true;
-}
-
 // Among jumps the values are too rough to judge short steps, so these seek the root of the slope.
 static bool settles(Solver *solver, const double *hessian) {
     for (unsigned k = 0; k < MAX_CHORDS; k++) {
@@ -227,8 +237,17 @@ static bool widths_are_modest(const Solver *solver) {
     return true;
 }
 
+static bool has_room(const Solver *solver) {
+    for (size_t i = 0; i < solver->count; i++)
+        if (solver->low[i] < solver->high[i])
+            return true;
+    return false;
+}
+
 Verdict review_simulated(Solver *solver) {
     const Scratch *s = solver->scratch;
+    if (!has_room(solver))
+        return VERDICT_CONVERGED;
     tune_widths(solver);
     solver_move(solver, solver->x);
     const double *hessian = solver_hessian(solver);

@@ -37,8 +37,6 @@ double solver_evaluate(Solver *solver, const double *x, double *gradient);
 bool solver_move(Solver *solver, const double *x);
 // point = x + length * direction, brought within the bounds.
 void solver_place(const Solver *solver, const double *direction, double length, double *point);
-// The usual size of an unknown, as its start and its present value tell it.
-double solver_reach(const Solver *solver, size_t i);
 // A change below this is within the tolerance.
 double solver_resolution(const Solver *solver, size_t i);
 // The greatest element of a step, in resolutions.
@@ -89,7 +87,7 @@ Verdict probe_runaway(Solver *solver);
 Verdict review(Solver *solver);
 Verdict review_simulated(Solver *solver);
 void tune_widths(Solver *solver);
-bool differs_clearly(Solver *solver, const double *point); // from the value at x
+bool differ_clearly(Solver *solver, const double *a, const double *b); // the values there
 
 // methods/simplex.c: one search from a fresh simplex, which moves to the best point that it finds.
 enum { MAX_SIMPLEX = 50 };

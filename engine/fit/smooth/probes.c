@@ -31,7 +31,7 @@ static bool take_best(const Lookout *lookout) {
     Solver *solver = lookout->solver;
     const bool among_jumps = solver->objective.groups && solver->objective.jumps;
     return lookout->best < solver->at->value &&
-           (!among_jumps || differs_clearly(solver, solver->scratch->best)) &&
+           (!among_jumps || differ_clearly(solver, solver->x, solver->scratch->best)) &&
            solver_move(solver, solver->scratch->best);
 }
 

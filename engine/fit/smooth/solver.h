@@ -99,6 +99,9 @@ Verdict solver_iterate(Solver *solver);
 // Iterates without the driver, as within a task.
 Verdict solver_finish(Solver *solver, uint64_t iterations);
 
+// The usual size of an unknown, as its start and its present value tell it.
+double solver_reach(const Solver *solver, size_t i);
+
 // The Hessian at x, for at most MAX_DENSE unknowns. It lasts until the solver moves.
 const double *solver_hessian(Solver *solver);
 
@@ -112,6 +115,12 @@ void solver_noise(Solver *solver, const double *inverse, double *covariance);
 // How far from x unknown i may do as well, for all that the random numbers show; 0 if that is no
 // further than its error allows.
 double solver_rival_distance(Solver *solver, const double *inverse, size_t i, double error);
+
+// Whether the value at the point is within the noise of that at x.
+bool solver_ties_with(Solver *solver, const double *point);
+
+// Whether the mean itself jumps within the differences that are taken along unknown i.
+bool solver_is_near_cliff(Solver *solver, size_t i);
 
 static inline bool solver_on_bound(const Solver *solver, size_t i) {
     return solver->x[i] <= solver->low[i] || solver->x[i] >= solver->high[i];
