@@ -94,8 +94,8 @@ static Value by_cdf(Study *study, Value law, Value held, Place place) {
     // A draw at the end of its support, by underflow or as an atom, stays there.
     const Term low =
         graph_hold(graph, number_of(study->tracer, frame_find(law.law, "low"), place), constant(0));
-    const Term finite = term_where(graph, APPLY(graph, OP_LESS, low, held.number),
-                                   APPLY(graph, OP_NEGATE, ratio), constant(0));
+    const Term clear = APPLY(graph, OP_LESS, term_add(graph, low, constant(1e-300)), held.number);
+    const Term finite = term_where(graph, clear, APPLY(graph, OP_NEGATE, ratio), constant(0));
     const Term guide = term_multiply(graph, graph_hold(graph, finite, constant(0)), logcdf);
     return hold_value(study->tracer, held, guide, place);
 }

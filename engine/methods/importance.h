@@ -62,7 +62,7 @@ Value changes_drift(Study *study, const Call *wiener, Value path);
 void changes_leave_call(Study *study, struct Drift *drift, Value drawn);
 
 // importance_support.c
-// The log density of x, or its log chance where either law has a point mass.
+// The log density of x, or its log chance where either law has a point mass, or rounds to an end.
 Term log_chance(Study *study, Value law, Value x, Value other, Place place);
 
 // Refuses a proposal that misses part of the law.

@@ -13,6 +13,7 @@ law arcsine(a=0, b=1) {
     def logpdf(x) { return where(x < a or x > b, -inf, -log(pi) - (log(x - a) + log(b - x)) / 2) }
     def cdf(x) { return share(x - a, b - x) }
     def sf(x) { return share(b - x, x - a) }
+    def _piles_up() { return [1, 1] }
     def logcdf(x) { return _log_of(cdf(x), sf(x)) }
     def logsf(x) { return _log_of(sf(x), cdf(x)) }
     def invert(logp, logq) { return _from_tails(exp(logp), exp(logq)) }

@@ -32,6 +32,7 @@ law beta(a, b) {
         return X
     }
     def logpdf(x) { return log_beta_density(a, b, x, 1 - x) }
+    def _piles_up() { return [_may_be_under(a, 1), _may_be_under(b, 1)] }
     def logcdf(x) { return log_beta_p(a, b, x, 1 - x) }
     def logsf(x) { return log_beta_p(b, a, 1 - x, x) }
     def invert(logp, logq) { return beta_invert(a, b, logp, logq) }

@@ -9,6 +9,7 @@ law chisq(df) {
         return 2 * G
     }
     def logpdf(x) { return logpdf(same, x) }
+    def _piles_up() { return _piles_up(same) }
     def logcdf(x) { return logcdf(same, x) }
     def logsf(x) { return logsf(same, x) }
     def invert(logp, logq) { return invert(same, logp, logq) }

@@ -21,5 +21,11 @@ law dirichlet(alpha[]) {
         density = lgamma(sum(alpha)) + sum(_times(alpha - 1, log(x)) - lgamma(alpha))
         return where(min(x) >= 0 and abs(sum(x) - 1) < 1e-6, density, -inf)
     }
+    # A share that has underflowed gets the mean density of the range that it stands for.
+    def _log_chance(x[], other) {
+        least = _inside(0, 1)
+        lost = x >= 0 and x <= least
+        return logpdf(where(lost, least, x)) - sum(where(lost, log(alpha), 0))
+    }
     def pdf(x[]) { return exp(logpdf(x)) }
 }

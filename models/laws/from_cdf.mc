@@ -28,6 +28,7 @@ law from_cdf(cdf, low=-inf, high=inf, discrete=0, sf=x -> 1 - cdf(x),
     }
     def _log_atom(x) { return _log_jump(self, x) }
     def _just_below(x) { return where(discrete, ceil(x) - 1, where(_is_lump(_log_atom(x)), x - _hair(x), x)) }
+    def _piles_up() { return [1, 1] }
     def logcdf(x) { return log(checked(cdf, x, 0, 1)) }
     def logsf(x) { return log(checked(sf, x, 1, 0)) }
     def invert(logp, logq) {

@@ -56,6 +56,7 @@ law gamma(shape, rate | scale) {
         return scale * G
     }
     def logpdf(x) { return log_gamma_density(shape, x / scale) - log(scale) }
+    def _piles_up() { return [_may_be_under(shape, 1), 0] }
     def logcdf(x) { return log_gamma_p(shape, x / scale) }
     def logsf(x) { return log_gamma_q(shape, x / scale) }
     def invert(logp, logq) { return scale * gamma_invert(shape, logp, logq) }

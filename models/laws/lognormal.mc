@@ -14,6 +14,7 @@ law lognormal(mu, sigma) {
     def _scoring_logpdf(x) { return _scoring_logpdf(exponent, log(x)) }
     def cdf(x) { return cdf(exponent, log(max(x, 0))) }
     def sf(x) { return sf(exponent, log(max(x, 0))) }
+    def _piles_up() { return [1, 1] * (known(_value(sigma)) and _value(sigma) > 10) }
     def logcdf(x) { return logcdf(exponent, log(max(x, 0))) }
     def logsf(x) { return logsf(exponent, log(max(x, 0))) }
     def invert(logp, logq) { return exp(invert(exponent, logp, logq)) }

@@ -38,8 +38,13 @@ law _mixture(weights[], laws[]) {
         require has_atoms == discrete, "a mixture of discrete and continuous laws has no density"
         return _log_weighted(weights, logpdf(laws, x))
     }
-    def _log_lump(x) {
-        for i in 1:len(laws) { lumps[i] = _log_lump(laws[i], x) }
+    def _piles_up() {
+        ends = [0, 0]
+        for i in 1:len(laws) { ends = max(ends, _piles_up(laws[i])) }
+        return ends
+    }
+    def _log_lump(x, ends[]) {
+        for i in 1:len(laws) { lumps[i] = _log_lump(laws[i], x, ends) }
         if known(lumps) and max(lumps) == -inf { return -inf }
         return _log_weighted(weights, lumps)
     }
@@ -82,6 +87,10 @@ law _vector_mixture(weights[], laws[]) {
     }
     def logpdf(x[]) {
         for i in 1:len(laws) { logs[i] = logpdf(laws[i], x) }
+        return _log_weighted(weights, logs)
+    }
+    def _log_chance(x[], other) {
+        for i in 1:len(laws) { logs[i] = _log_own_chance(laws[i], x) }
         return _log_weighted(weights, logs)
     }
     def pdf(x[]) { return exp(logpdf(x)) }

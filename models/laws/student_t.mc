@@ -15,6 +15,7 @@ law student_t(df, location=0, scale=1) {
         return fma(scale * radius, cos(pi * U[2]), location)
     }
     def logpdf(x) { return log_student_t_density(df, (x - location) / scale) - log(scale) }
+    def _piles_up() { return [1, 1] * _may_be_under(df, 0.2) }
     def logcdf(x) { return log_student_t_cdf(df, (x - location) / scale) }
     def logsf(x) { return log_student_t_cdf(df, (location - x) / scale) }
     def invert(logp, logq) { return fma(scale, student_t_invert(df, logp, logq), location) }

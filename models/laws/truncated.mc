@@ -42,13 +42,14 @@ law truncated(law, low=-inf, high=inf) {
     }
     def log_mass() { return _log_between(law, edge, high) }
     def logpdf(x) { return where(x < low or x > high, -inf, logpdf(law, x) - log_mass()) }
-    def _log_lump(x) {
-        lump = _log_lump(law, x)
+    def _log_lump(x, ends[]) {
+        lump = _log_lump(law, x, ends)
         return where(_is_lump(lump) and x >= low and x <= high, lump - log_mass(), -inf)
     }
     def _atom_places() { return _atom_places(law) }
     def log_below(x) { return _log_between(law, edge, _clamp(x, edge, high)) - log_mass() }
     def log_above(x) { return _log_between(law, _clamp(x, edge, high), high) - log_mass() }
+    def _piles_up() { return _piles_up(law) }
     def logcdf(x) { return _log_rest(log_above(x), log_below(x)) }
     def logsf(x) { return _log_rest(log_below(x), log_above(x)) }
     def invert(logp, logq) {

@@ -10,6 +10,7 @@ law weibull(shape, scale) {
         return where(x < 0 or x == inf, -inf, density)
     }
     def cdf(x) { return -expm1(logsf(x)) }
+    def _piles_up() { return [_may_be_under(shape, 1), _may_be_under(shape, 0.01)] }
     def logcdf(x) {
         return where(logsf(x) > -1e-20, shape * log(max(x, 0) / scale), _log_complement(logsf(x)))
     }
