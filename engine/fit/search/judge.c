@@ -95,10 +95,13 @@ static bool score_in_lanes(const Judge *judge, Docket docket, double *scores) {
 
 static double simulate(const Court *court, const double *point) {
     double score = NAN;
+    double error = NAN;
     space_decode(court->space, point, court->values, 1);
-    return simulated_values(court->simulated, court->values, &score, NULL) && !isnan(score)
-               ? score
-               : INFINITY;
+    if (!simulated_values(court->simulated, court->values, &score, &error) || isnan(score))
+        return INFINITY;
+    if (isfinite(score))
+        podium_offer(court->podium, court->space, court->values, score, error);
+    return score;
 }
 
 void judge_score(Judge *judge, const double *points, size_t count, double *scores) {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "engine/fit/objective/simulated.h"
-#include "engine/fit/search/space.h"
+#include "engine/fit/search/podium.h"
 #include "engine/run/tasks.h"
 
 // What one thread needs to score a tile's worth of candidates, each in a lane.
@@ -13,6 +13,7 @@ typedef struct {
     const Team *team;
     Bench *benches;       // one for each thread
     Simulated *simulated; // instead, where each candidate takes replications
+    Podium *podium;       // of those candidates; the caller sets it
     double *values;
     double *shared_scores;
 } Court;

@@ -127,6 +127,8 @@ void report_search(Searching *searching, const Course *course) {
                     searching->plan->simulated ? " on the search's random numbers" : "");
     else if (!why)
         report_agreement(searching, leader);
+    if (!why && searching->plan->simulated)
+        warn_of_rivals(searching, leader->best_score);
     report_objective(searching, leader->best_score, !why);
     if (why)
         fit_report_unconverged(searching->proceeding, why);

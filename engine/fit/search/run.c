@@ -122,6 +122,11 @@ static size_t desk_room(const SearchRequest *request, bool shares_starts) {
                                                                            : room;
 }
 
+static size_t state_size(const SearchPlan *plan) {
+    return plan->request.starts * plan->trail_size +
+           (plan->simulated ? podium_size(&plan->request.space) : 0);
+}
+
 static Round prepare(Searching *searching) {
     Arena *arena = searching->workshop.arena;
     const SearchPlan *plan = searching->plan;
@@ -149,7 +154,9 @@ static Round prepare(Searching *searching) {
                                      .marks = NEW(arena, uint32_t, (MARKS_EACH * count))};
     searching->court = court_open(&searching->workshop, &request->space, plan->simulated, room);
     searching->values = NEW(arena, double, count);
-    searching->trails = arena_allocate(arena, request->starts, plan->trail_size);
+    searching->trails = arena_allocate(arena, 1, state_size(plan));
+    if (plan->simulated)
+        searching->court.podium = (Podium *)search_trail(searching, request->starts);
     for (size_t start = 0; start < request->starts; start++) {
         Trail *at = search_trail(searching, start);
         at->best_score = INFINITY;
@@ -182,17 +189,17 @@ static void search_and_report(void *context) {
     Round round = prepare(searching);
     if (request->start_is_given)
         check_start(searching);
-    const Course course = fit_drive(
-        searching->proceeding, &(Drive){.stopping = {.rule = STOP_ON_DISTANCE,
-                                                     .minimizes = request->common.minimizes,
-                                                     .iterations = request->common.iterations},
-                                        .step = iterate,
-                                        .context = &round,
-                                        .state = searching->trails,
-                                        .state_size = request->starts * searching->plan->trail_size,
-                                        .label = objective_name(&request->common),
-                                        .trace = "trace",
-                                        .point_size = request->space.count});
+    const Course course = fit_drive(searching->proceeding,
+                                    &(Drive){.stopping = {.rule = STOP_ON_DISTANCE,
+                                                          .minimizes = request->common.minimizes,
+                                                          .iterations = request->common.iterations},
+                                             .step = iterate,
+                                             .context = &round,
+                                             .state = searching->trails,
+                                             .state_size = state_size(searching->plan),
+                                             .label = objective_name(&request->common),
+                                             .trace = "trace",
+                                             .point_size = request->space.count});
     report_search(searching, &course);
 }
 

@@ -20,7 +20,7 @@ typedef struct {
     const SearchPlan *plan;
     Workshop workshop;
     Court court;
-    char *trails;   // of all the starts
+    char *trails;   // of all the starts, and then the podium if there is one
     double *values; // the parameters at the best point so far
 } Searching;
 
@@ -31,6 +31,9 @@ static inline Trail *search_trail(const Searching *searching, size_t start) {
 // run.c
 void run_search(Proceeding *proceeding);
 const Trail *search_leader(const Searching *searching); // and sets `values`
+
+// rivals.c: for a simulated objective, whose best point had this score
+void warn_of_rivals(const Searching *searching, double score);
 
 // report.c
 void report_search(Searching *searching, const Course *course);

@@ -7,7 +7,7 @@ enum { MAX_DOUBLINGS = 12, MAX_HALVINGS = 16, MAX_CHORDS = 6, MAX_UNSETTLED = 4,
 // A width changes the objective by so many standard errors of that change.
 static const double CLEAR = 10;
 static const double WELL_WITHIN = 0.2; // of a standard error
-static const double RIVAL_ERRORS = 2, TIE_ERRORS = 2.5;
+static const double RIVAL_ERRORS = 2, TIE_ERRORS = 3;
 // At a kink, the slope on one side over the change of slope across two widths is up to two widths.
 static const double KINK_WIDTHS = 2.5;
 
