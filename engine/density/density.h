@@ -21,6 +21,7 @@ typedef struct DensityPlan {
     const double *factors; // of the sum of the steps, at each point in order
 
     // The columns of a pilot.
+    size_t first_weight;         // one for each scenario, and the gaps after them
     size_t first_gap, gap_count; // the estimate's integral over a window, less the share of it
     size_t roughness;            // not 0 where an edge of a support makes the variance infinite
 

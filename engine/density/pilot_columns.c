@@ -2,10 +2,10 @@
 #include "engine/base/hash.h"
 #include "engine/density/trace.h"
 
-// A pilot has one path in a unit, and takes no account of weights.
-static size_t add_pilot_column(Planner *planner, Term value) {
+// A pilot has one path in a unit.
+static size_t add_pilot_column(Planner *planner, Term value, Term log_weight) {
     Blend blend = {0};
-    PUSH(planner->arena, blend, (Share){1, value, constant(0)});
+    PUSH(planner->arena, blend, (Share){1, value, log_weight});
     return add_column(
         planner, blend,
         arena_format(planner->arena, "density(%s)", planner->plan->density->request->of.text));
@@ -25,7 +25,8 @@ static void add_gaps(Planner *planner, double low, double high) {
         const Term within = APPLY(graph, OP_AND, APPLY(graph, OP_LESS, constant(low), value),
                                   APPLY(graph, OP_LESS, value, constant(high)));
         add_pilot_column(planner,
-                         term_subtract(graph, term_multiply(graph, width, estimates[i]), within));
+                         term_subtract(graph, term_multiply(graph, width, estimates[i]), within),
+                         plan->trace->samples[i].path->log_weight);
     }
 }
 
@@ -99,16 +100,21 @@ void density_plan_pilot(Planner *planner) {
     Graph *graph = planner->study->tracer->graph;
     if (density->stage == STAGE_SAMPLING) {
         const Term capped = APPLY(graph, OP_MIN, plan->trace->samples->value, constant(1e150));
-        add_pilot_column(planner, APPLY(graph, OP_MAX, capped, constant(-1e150)));
+        add_pilot_column(planner, APPLY(graph, OP_MAX, capped, constant(-1e150)), constant(0));
         return;
     }
     Term roughness = constant(0);
     for (size_t i = 0; i < plan->trace->count; i++)
         roughness = term_add(graph, roughness, plan->trace->samples[i].roughness);
-    plan->roughness = add_pilot_column(planner, roughness);
+    plan->roughness = add_pilot_column(planner, roughness, constant(0));
     for (size_t i = 0; density->cdf.text && density->windows.count && i < plan->trace->count; i++)
         insist_on_continuous_cdf(planner, &plan->trace->samples[i]);
+    if (planner->plan->job->importance.place.source)
+        return;
+    plan->first_weight = planner->plan->columns.count;
+    for (size_t i = 0; i < plan->trace->count; i++)
+        add_pilot_column(planner, constant(1), plan->trace->samples[i].path->log_weight);
     plan->first_gap = planner->plan->columns.count;
-    for (size_t w = 0; !planner->study->design.weighted && w < density->windows.count; w++)
+    for (size_t w = 0; w < density->windows.count; w++)
         add_gaps(planner, density->windows.items[w].low, density->windows.items[w].high);
 }

@@ -123,28 +123,42 @@ static void choose_windows(Pilots *pilots, const double *sample) {
     }
 }
 
+// In ratio to the mean weight. Uneven weights leave fewer replications that count.
+static double clear_gap(const Finding *gap, const Finding *weight) {
+    const double unit = times_power_of_two(weight->value, weight->exponent - gap->exponent);
+    const double unevenness = weight->standard_error / weight->value;
+    const double stray = STRAY_HITS * (1.0 / VETTING_UNITS + unevenness * unevenness);
+    const bool clear = fabs(gap->value) > CONTRADICTION * gap->standard_error + stray * unit;
+    return clear && gap->doubt != DOUBT_DOMINATED ? gap->value / unit : 0;
+}
+
+static const char *cause_of_gap(const Plan *plan) {
+    if (!plan->job->density.cdf.text)
+        return "a condition of the method fails, as when the variable's derivative dies out with "
+               "the draw's density; name another draw, or use another method";
+    return plan->design.weighted
+               ? "this is not its conditional cdf given the observations; hide only draws that no "
+                 "observe or factor depends on, or use `method: kernel`"
+               : "this is not its conditional cdf, or it jumps in x; hide enough draws to leave a "
+                 "continuous one";
+}
+
 static void refuse_gaps(Pilots *pilots, const Estimator *estimator) {
     const Density *density = &pilots->job.density;
     const DensityPlan *plan = estimator->plan->density;
+    const Finding *means = estimator->summary.means;
+    const size_t scenarios = plan->first_gap - plan->first_weight;
     for (size_t k = 0; k < plan->gap_count; k++) {
-        const Finding gap = estimator->summary.means[plan->first_gap + k];
-        if (gap.doubt == DOUBT_DOMINATED ||
-            fabs(gap.value) <= CONTRADICTION * gap.standard_error + STRAY_HITS / VETTING_UNITS)
-            continue;
-        const Stretch window =
-            density->windows.items[k / (plan->gap_count / density->windows.count)];
-        refuse(
-            &pilots->arena,
-            snippet_place(density->cdf.text ? &density->cdf : density->draws.items, 0),
-            "in a pilot run, the estimate's integral from %.4g to %.4g is %.2g %s the share of "
-            "'%s' that fell there, so %s",
-            window.low, window.high, fabs(gap.value), gap.value > 0 ? "above" : "below",
-            density->of.text,
-            density->cdf.text
-                ? "this is not its conditional cdf, or it jumps in x; hide enough draws to leave "
-                  "a continuous one"
-                : "a condition of the method fails, as when the variable's derivative dies out "
-                  "with the draw's density; name another draw, or use another method");
+        const double gap =
+            clear_gap(&means[plan->first_gap + k], &means[plan->first_weight + k % scenarios]);
+        const Stretch window = density->windows.items[k / scenarios];
+        if (gap != 0)
+            refuse(&pilots->arena,
+                   snippet_place(density->cdf.text ? &density->cdf : density->draws.items, 0),
+                   "in a pilot run, the estimate's integral from %.4g to %.4g is %.2g %s the share "
+                   "of '%s' that fell there, so %s",
+                   window.low, window.high, fabs(gap), gap > 0 ? "above" : "below",
+                   density->of.text, cause_of_gap(estimator->plan));
     }
 }
 

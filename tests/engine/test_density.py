@@ -253,6 +253,12 @@ class Refusals(DensityTest):
                            ("Y[1]", "expression in x")):
             self.assert_refused(run(ERLANG, {"method": "conditional", "cdf": cdf}), words)
 
+    def test_hiding_a_draw_that_is_observed(self) -> None:
+        for weight in "observe 1 ~ normal(X, 1)", "factor X - 1000":
+            outcome = run(f"A ~ normal(); X ~ normal(A, 1); {weight}",
+                          {"method": "conditional", "cdf": "cdf(normal(A, 1), x)"})
+            self.assert_refused(outcome, "given the observations")
+
     def test_draws_that_cannot_be_moved(self) -> None:
         loop = "N ~ poisson(3); X = 0; for i in 1:N { Y ~ exponential(rate=1); X += Y }"
         self.assert_refused(run(loop, {"method": "lr", "shift": "Y"}), "loop")
