@@ -8,6 +8,9 @@ enum { PROBE_DISTANCE = 4, MAX_PROBES = 16 };
 // It fails if the gradient changes by this share: for 1/m, when m is within 7 standard errors of 0.
 static const double MAX_GRADIENT_CHANGE = 0.8;
 
+// Or if the function jumps on the way by so many standard errors, which no gradient shows.
+static const double MAX_JUMP = 2;
+
 // Correlations are rounded, so a sum of errors cannot be told below this share of its terms.
 static const double RESOLUTION = 0x1p-23;
 
@@ -47,35 +50,56 @@ static double combine(const DeltaInputs *in, const double *effects) {
     return variance < 0 ? 0 : unit * sqrt(variance);
 }
 
+// The function at the estimates.
+typedef struct {
+    double value, error;
+    const double *effects;
+} Tangent;
+
+// What the mean of the slopes at both ends leaves of a change, beyond its rounding.
+static double unexplained(const DeltaInputs *in, const Tangent *here, const Tangent *there,
+                          size_t moved, double distance) {
+    double change = there->value - here->value;
+    double size = fabs(here->value);
+    for (size_t i = 0; i < in->count; i++) {
+        const double effect = here->effects[i] / 2 + there->effects[i] / 2;
+        change -= effect * distance * in->correlations[moved * in->count + i];
+        if (effect != 0)
+            size += fabs(effect * (in->findings[i].value / in->findings[i].standard_error));
+    }
+    return fabs(change) - 0x1p-46 * size;
+}
+
 // Moves one input by `distance` standard errors, and the others as they tend to move with it.
-static bool holds_at(SmoothFunction function, const DeltaInputs *in, const double *effects,
-                     double error, size_t moved, double distance) {
+static bool holds_at(SmoothFunction function, const DeltaInputs *in, const Tangent *here,
+                     size_t moved, double distance) {
     double *point = in->scratch + 2 * in->count;
-    double *there = in->scratch + 3 * in->count;
+    double *effects = in->scratch + 3 * in->count;
     for (size_t i = 0; i < in->count; i++) {
         const double shift = distance * in->correlations[moved * in->count + i];
         point[i] = in->findings[i].value + shift * in->findings[i].standard_error;
     }
-    if (!isfinite(linearise(function, in, point, there)))
+    const double value = linearise(function, in, point, effects);
+    const Tangent there = {value, combine(in, effects), effects};
+    const double error = fmax(here->error, there.error);
+    if (!isfinite(value) || !isfinite(there.error) ||
+        unexplained(in, here, &there, moved, distance) > MAX_JUMP * error)
         return false;
-    const double error_there = combine(in, there);
     for (size_t i = 0; i < in->count; i++)
-        there[i] -= effects[i];
-    return isfinite(error_there) &&
-           combine(in, there) <= MAX_GRADIENT_CHANGE * fmax(error, error_there);
+        effects[i] -= here->effects[i];
+    return combine(in, effects) <= MAX_GRADIENT_CHANGE * error;
 }
 
-static bool is_nearly_linear(SmoothFunction function, const DeltaInputs *in, const double *effects,
-                             double error) {
+static bool is_nearly_linear(SmoothFunction function, const DeltaInputs *in, const Tangent *here) {
     // Of each run of inputs, the one with the greatest effect is moved.
     const size_t run = (in->count + MAX_PROBES - 1) / MAX_PROBES;
     for (size_t first = 0; first < in->count; first += run) {
         size_t moved = first;
         for (size_t i = first; i < first + run && i < in->count; i++)
-            if (fabs(effects[i]) > fabs(effects[moved]))
+            if (fabs(here->effects[i]) > fabs(here->effects[moved]))
                 moved = i;
-        if (!holds_at(function, in, effects, error, moved, -PROBE_DISTANCE) ||
-            !holds_at(function, in, effects, error, moved, PROBE_DISTANCE))
+        if (!holds_at(function, in, here, moved, -PROBE_DISTANCE) ||
+            !holds_at(function, in, here, moved, PROBE_DISTANCE))
             return false;
     }
     return true;
@@ -119,7 +143,7 @@ Finding delta_finding(SmoothFunction function, const DeltaInputs *inputs) {
     const double least = RESOLUTION * sum_of_sizes(effects, inputs->count);
     finding.standard_error = fmax(error, least);
     if (!isfinite(error) || least == 0 ||
-        !is_nearly_linear(function, inputs, effects, finding.standard_error))
+        !is_nearly_linear(function, inputs, &(Tangent){value, finding.standard_error, effects}))
         return without_error(value, finding.doubt == DOUBT_INPUT_NEVER_VARIED ? finding.doubt
                                                                               : DOUBT_NOT_LINEAR);
     if (error < least && finding.doubt == DOUBT_NONE)

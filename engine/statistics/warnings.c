@@ -23,9 +23,10 @@ static const char *const EXPLANATIONS[DOUBT_COUNT] = {
                               "so the error may be far larger than shown",
     [DOUBT_NOT_FINITE] = "the formula is NaN or infinite at the estimated means, so no value is "
                          "given",
-    [DOUBT_NOT_LINEAR] = "no error is given, since the delta method does not hold: within a few "
-                         "standard errors of the means the gradient vanishes, is not finite or "
-                         "changes greatly, as when a denominator is not clear of zero",
+    [DOUBT_NOT_LINEAR] =
+        "no error is given, since the delta method does not hold: within a few "
+        "standard errors of the means the value jumps, or the gradient vanishes, is not finite or "
+        "changes greatly, as when a denominator is not clear of zero",
     [DOUBT_THIN_GROUP] = "no error is given, since a stratum, or the fit of the controls, has too "
                          "few replications to tell one",
     [DOUBT_FULLY_EXPLAINED] = "the controls explain every replication, so the error shown holds "

@@ -50,3 +50,10 @@ class Derive(unittest.TestCase):
             wanted = delta_method(formula, rows)
             self.assertAlmostEqual(value, wanted[0], places=12)
             self.assertAlmostEqual(stderr / wanted[1], 1, places=6)
+
+    def test_a_jump_within_reach_leaves_no_error(self) -> None:
+        job = """{model: "X ~ normal(0.5, 1); Y ~ normal()", replications: 1e4,
+                  derive: {near: "(X > 0.5) + Y", whole: "floor(2 * X) + Y", far: "(X > 0) + Y"}}"""
+        found = run_job(job).estimates
+        self.assertEqual([found[name]["stderr"] for name in ("near", "whole")], [None, None])
+        self.assertAlmostEqual(found["far"]["stderr"], 0.01, delta=0.0005)
