@@ -40,7 +40,7 @@ typedef struct {
     ParameterTuning *tunings;
     unsigned *cuts;  // by parameter: how often its spans were cut, as they left its range
     bool *bent;      // by parameter: some paths of the last pilot crossed a jump or bent
-    double **widest; // by parameter and element: what is left of a span that overshot
+    double **widest; // by parameter and element: what is left of a span that proved too wide
     uint64_t units;
 } Tuner;
 
@@ -232,6 +232,8 @@ static bool adjust_spans(const Tuner *tuner, const Estimator *estimator, size_t 
         if (responses[i].overshoots)
             *widest = fmax(NARROWEST_SPAN, spans[i] / 8);
         const double next = fmin(next_span(spans[i], &responses[i]), *widest);
+        if (next < spans[i] && responses[i].bending[responses[i].jumps] > ENOUGH_BENDING)
+            *widest = next;
         if (next < spans[i] / SETTLED || (next > spans[i] * SETTLED && !tuner->cuts[parameter])) {
             spans[i] = next;
             changed = true;

@@ -107,6 +107,12 @@ class TinyParameters(Edge):
         self.right("Z ~ normal(); y = exp(Z + m)", {"m": 1e-14}, exp(0.5), method="fd")
         self.right("Z ~ normal(); y = Z > m", {"m": 1e-14}, -density(0))
 
+    def test_a_step_does_not_grow_into_a_remote_jump(self):
+        self.right("Z ~ normal(); x = exp(100 * r + Z / 10); y = where(x > 10, 0, x)", {"r": 0.002},
+                   100 * exp(0.205))
+        self.right("Z ~ normal(); x = 100 * m + Z / 10; y = where(abs(x) > 5, 0, x) + m * Z",
+                   {"m": 0.001}, 100)
+
     def test_a_tiny_scale_keeps_a_tiny_step(self):
         self.right("Z ~ normal(); y = s * Z > 1e-6", {"s": 1e-6}, 1e6 * density(1))
         self.right("B[1:3] ~ bernoulli(p); y = sum(B) >= 2", {"p": 1e-5}, 6e-5, sharp=0.02,
