@@ -3,6 +3,7 @@
 
 #include "api/surroundings.h"
 #include "engine/base/version.h"
+#include "engine/entry.h"
 
 #include <stdlib.h>
 
@@ -49,7 +50,7 @@ bool handle_has_job(buffon_job *handle) {
 static int load(buffon_job *handle, const char *name, const char *text) {
     Surroundings surroundings = surroundings_enter(1);
     job_free(handle->job);
-    handle->job = job_read_text(name, text, &handle->error);
+    handle->job = load_job(name, text, &handle->error);
     surroundings_leave(&surroundings);
     return status_of(handle, handle->job != NULL);
 }

@@ -19,7 +19,7 @@ static bool apply_overrides(Job *job, const Call *call, Error *error) {
 }
 
 Job *setup_job(const Call *call, Error *error) {
-    Job *job = job_read_file(call->operands[0], error);
+    Job *job = load_job(call->operands[0], NULL, error);
     if (job && apply_overrides(job, call, error))
         return job;
     job_free(job);

@@ -1,6 +1,7 @@
 #include "engine/entry.h"
 
 #include "engine/bootstrap/bootstrap.h"
+#include "engine/files/fitted_params.h"
 #include "engine/filter/filter.h"
 #include "engine/fit/fit.h"
 #include "engine/language/model.h"
@@ -8,6 +9,10 @@
 #include "engine/run/procedure.h"
 
 #include <stdlib.h>
+
+Job *load_job(const char *name, const char *text, Error *error) {
+    return job_read(&(JobSource){name, text, .read_fitted = fitted_params_read}, error);
+}
 
 static const Procedure *procedure_of(const Job *job) {
     switch (job->procedure) {

@@ -3,6 +3,10 @@
 
 #include "engine/run/run.h"
 
+// Reads a job, with any parameters that it takes from a fit's file. A NULL text is that of the
+// named file. NULL, with `error` set, if the job is refused.
+Job *load_job(const char *name, const char *text, Error *error);
+
 // For run_plan. NULL, with `error` set, if the job is refused.
 Plan *plan_job(const Job *job, Error *error);
 

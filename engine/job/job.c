@@ -75,24 +75,24 @@ static void read_job(void *context) {
         job->replications = MAX_COUNT;
 }
 
-Job *job_read_saved(const char *name, const char *text, const DataTables *data, const Shelf *shelf,
-                    Error *error) {
+Job *job_read(const JobSource *source, Error *error) {
     Job *job = malloc(sizeof *job);
     if (!job) {
         error_set(error, STATUS_FAILED, NOWHERE, "out of memory");
         return NULL;
     }
     *job = DEFAULTS;
-    job->shelved_data = data;
-    job->shelf = shelf;
-    if (arena_guard(&job->arena, error, read_job, &(Request){job, name, text}))
+    job->shelved_data = source->data;
+    job->shelf = source->shelf;
+    job->read_fitted = source->read_fitted;
+    if (arena_guard(&job->arena, error, read_job, &(Request){job, source->name, source->text}))
         return job;
     job_free(job);
     return NULL;
 }
 
 Job *job_read_text(const char *name, const char *text, Error *error) {
-    return job_read_saved(name, text, NULL, NULL, error);
+    return job_read(&(JobSource){.name = name, .text = text}, error);
 }
 
 Job *job_read_file(const char *path, Error *error) {

@@ -44,11 +44,15 @@ typedef enum {
 
 const char *procedure_key(ProcedureKind kind);
 
+// The parameters in a fit's result file, as a YAML mapping. It refuses at `asked_at`.
+typedef const Source *FittedReader(Arena *arena, const char *path, Place asked_at);
+
 typedef struct {
     Arena arena;
     const Source *source;
     const Shelf *shelf;             // holds all that it includes; NULL to read the disk
     const DataTables *shelved_data; // likewise
+    FittedReader *read_fitted;      // for a fit's file that is not on the shelf; or NULL
     LIST(Parameter) params;
     const size_t
         *settings;        // by parameter: 0, or the graph_setting that its numbers start at, plus 1
@@ -77,12 +81,20 @@ typedef struct {
     LIST(const char *) overrides; // in order, as in "--set spot=90"
 } Job;
 
+// Where a job comes from. All but the name may be NULL.
+typedef struct {
+    const char *name;
+    const char *text;       // instead of the named file
+    const DataTables *data; // instead of their files; they must outlast the job
+    const Shelf *shelf;
+    FittedReader *read_fitted;
+} JobSource;
+
 // NULL, with `error` set, if the job is refused.
+Job *job_read(const JobSource *source, Error *error);
+// These two take no parameters from a fit's file; load_job does.
 Job *job_read_file(const char *path, Error *error);
 Job *job_read_text(const char *name, const char *text, Error *error);
-// Takes its tables from `data`, which must outlast it, instead of their files.
-Job *job_read_saved(const char *name, const char *text, const DataTables *data, const Shelf *shelf,
-                    Error *error);
 void job_free(Job *job);
 
 // Changes from outside the file, spelt as in it. False, with `error` set, if one is refused.

@@ -84,9 +84,11 @@ static void shelve_included(void *context) {
 Job *origin_job(const Origin *origin, Error *error) {
     Arena early = {0};
     const Shelf *shelf = NULL;
-    Job *job = arena_guard(&early, error, shelve_included, &(Shelving){&early, origin, &shelf})
-                   ? job_read_saved(origin->job.name, origin->job.text, &origin->data, shelf, error)
-                   : NULL;
+    Job *job =
+        arena_guard(&early, error, shelve_included, &(Shelving){&early, origin, &shelf})
+            ? job_read(&(JobSource){origin->job.name, origin->job.text, &origin->data, shelf, NULL},
+                       error)
+            : NULL;
     bool ok = job && arena_guard(&job->arena, error, shelve_included,
                                  &(Shelving){&job->arena, origin, &job->shelf});
     arena_free(&early);

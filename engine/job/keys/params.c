@@ -1,5 +1,4 @@
 // `params`: numbers that the job gives, and those that it takes from the result of a fit.
-#include "engine/files/fitted_params.h"
 #include "engine/job/keys/keys.h"
 #include "engine/job/quantity.h"
 
@@ -41,9 +40,11 @@ static void take_fitted(Setting file) {
     Job *job = file.job;
     const char *path = text_file_beside(file.arena, job->source->name, file.node->text);
     const Source *saved = job->shelf ? shelf_find(job->shelf, path) : NULL;
+    if (!saved && !job->read_fitted)
+        refuse(file.arena, file.node->place, "the parameters of '%s' are not at hand", path);
     job->fitted = saved
                       ? text_decode(file.arena, path, saved->text, saved->length, file.node->place)
-                      : fitted_params_read(file.arena, path, file.node->place);
+                      : job->read_fitted(file.arena, path, file.node->place);
     read_entries((Setting){job, file.arena, "params", node_parse(file.arena, job->fitted)}, 0);
     for (size_t k = 0; k < job->params.count; k++)
         job->params.items[k].place = file.node->place;
