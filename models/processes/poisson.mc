@@ -1,5 +1,5 @@
 def _checked_intensity(intensity) {
-    require intensity >= 0, "intensity must not be negative"
+    require is_missing(intensity) or intensity >= 0, "intensity must not be negative"
     return intensity
 }
 

@@ -35,12 +35,7 @@ def _values_at(f, t[]) {
 # The mean of a curve over each step.
 def _step_means(f, t[]) {
     if not is_function(f) { return f + zeros(len(t)) }
-    before = 0
-    for i in 1:len(t) {
-        means[i] = _integral(f, before, t[i]) / (t[i] - before)
-        before = t[i]
-    }
-    return means
+    return _step_integrals(f, t) / increments(t)
 }
 
 # The integral of a curve from 0 to each time.
@@ -56,7 +51,7 @@ def _step_vols(vol, t[]) {
     return _step_means(_checked_vol(vol), t)
 }
 def _checked_vol(vol) {
-    require vol >= 0, "vol must not be negative"
+    require is_missing(vol) or vol >= 0, "vol must not be negative"
     return vol
 }
 
