@@ -1,8 +1,12 @@
+# The slope of a chord, in the direction from x to y. Nothing bounds it if h is unknown or -inf at x.
+def _rise(x, hx, y, hy) { return where(hx > -inf, (hy - hx) / abs(y - x), inf) }
+
 # A point where the concave h is within 1/4 of its greatest value, found by narrowing a bracket.
 def _near_peak(h, a, peak, b) {
     top = h(peak)
     require _finite(top), "logdensity must be finite at start: give a start where the density is positive"
     ha = -inf; hb = -inf
+    rise_at_a = inf; rise_at_b = inf
     stride = max(abs(peak), 1)
     open = 1
     while open {
@@ -12,16 +16,18 @@ def _near_peak(h, a, peak, b) {
         require _finite(x + x), "logdensity must fall away on both sides, or low and high be finite"
         y = h(x)
         open = a < x and x < b and x != peak
-        if y > top {
-            if right { a = peak; ha = top } else { b = peak; hb = top }
-            peak = x; top = y
-            stride *= 2
-        } else if right { b = x; hb = y } else { a = x; ha = y }
-        # By concavity, a chord on one side bounds what the other side can gain. At an end of the
-        # support, where h is not evaluated, a tiny distance from the end must do.
-        gain_left = where(b < inf and a > -inf, (top - hb) * ((peak - a) / (b - peak)), inf)
-        gain_right = where(b < inf and a > -inf, (top - ha) * ((b - peak) / (peak - a)), inf)
-        open = open and min(max(gain_left, gain_right), 1e6 * min(gain_left, gain_right)) > 0.25
+        rose = y > top
+        end = where(rose, peak, x); height = where(rose, top, y)
+        if right == rose {
+            rise_at_a = _rise(a, ha, end, height); a = end; ha = height
+        } else {
+            rise_at_b = _rise(b, hb, end, height); b = end; hb = height
+        }
+        if rose { peak = x; top = y; stride *= 2 }
+        # By concavity, the chords on either side of a part of the bracket bound what it can gain.
+        gain_left = min(_rise(b, hb, peak, top) * (peak - a), where(rise_at_a < inf, ha - top + rise_at_a * (peak - a), inf))
+        gain_right = min(_rise(a, ha, peak, top) * (b - peak), where(rise_at_b < inf, hb - top + rise_at_b * (b - peak), inf))
+        open = open and (b - a == inf or max(gain_left, gain_right) > 0.25)
     }
     return peak
 }

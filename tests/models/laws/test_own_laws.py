@@ -45,6 +45,13 @@ class OwnLaws(LawTest):
             "P ~ rejection(x -> sum(x^2) < 1, mvnormal([0, 0], [[1, 0], [0, 1]]), 11)",
             {"(X / R - 50)^2": 1, "Y * (1 + R)": 1, "Z - R": 1, "sum(P^2)": 0.5}, 3e4)
 
+    def test_modes_that_the_search_brackets_evenly(self) -> None:
+        self.assert_means(
+            "M ~ poisson(2000 * R^4); K ~ poisson(2); S = 4^-K\n"
+            "X ~ adaptive_rejection(x -> -((x - M / 2) / S)^2 / 2)\n"
+            "Y ~ adaptive_rejection(x -> -(x - 50)^2 / (2 * 0.002^2))",
+            {"((X - M / 2) / S)^2": 1, "((Y - 50) / 0.002)^2": 1}, 1e4)
+
     def test_same_bits(self) -> None:
         model = f"{ONE}{DRAWS}\ny = [{', '.join(f'X{i}' for i in range(len(TWINS)))}]"
         self.assertEqual(run(model, 2000).reproducible,
