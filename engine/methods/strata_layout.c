@@ -6,6 +6,9 @@
 // Equal strata may be many, and are summed far faster in runs.
 enum { RUN_BITS = 6 };
 
+static const char UNDER_PROPOSAL[] =
+    " (if 'importance' gives the draw a tilt or another law, edges are judged under that proposal)";
+
 static Frame *params_of(Study *study) {
     return scenario_params(study->tracer, study->job, 0);
 }
@@ -25,13 +28,13 @@ const double *ends_of_edges(Study *study, const Table *edges, const double *belo
     ends[edges->size + 1] = 1;
     for (size_t i = 0; i <= edges->size; i++)
         if (!(ends[i + 1] - ends[i] > 1e-12))
-            refuse(
-                study->arena, study->job->sampling.stratify.edges.place,
-                "%s; list only the edges between strata, each of which holds the values up to "
-                "its edge",
-                isnan(ends[i + 1])
-                    ? "edges need a law whose arguments are known before the run"
-                    : arena_format(study->arena, "stratum %zu has next to no probability", i + 1));
+            refuse(study->arena, study->job->sampling.stratify.edges.place,
+                   "%s; list only the edges between strata, each of which holds the values up to "
+                   "its edge",
+                   isnan(ends[i + 1])
+                       ? "edges need a law whose arguments are known before the run"
+                       : arena_format(study->arena, "stratum %zu has next to no probability%s",
+                                      i + 1, study->changes ? UNDER_PROPOSAL : ""));
     return ends;
 }
 

@@ -40,6 +40,11 @@ class Draws(MethodTest):
         self.finds("X ~ normal()\ny = X > 6.1", strata("draw: X, edges: [6], allocation: optimal"),
                    normal_tail(6.1), 1e6)
 
+    def test_edges_are_judged_under_the_proposal(self) -> None:
+        model, tilt = "X ~ normal()\ny = X > 4", "importance: {X: {tilt: 4}}\n"
+        self.finds(model, tilt + strata("draw: X, edges: [0, 4, 9]"), normal_tail(4), 1e3)
+        self.refuses(model, tilt + strata("draw: X, edges: [-4, 0, 4]"), "under that proposal")
+
     def test_laws_that_are_sampled_by_rejection(self) -> None:
         for law, mean in (("gamma(2.5, rate=1)", 2.5), ("beta(2, 3)", 0.4), ("chisq(3)", 3),
                           ("binomial(50, 0.3)", 15), ("truncated(normal(), 0, inf)", 0.797884561)):
