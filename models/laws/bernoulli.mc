@@ -26,6 +26,9 @@ law bernoulli(p) {
     def invert(logp, logq) {
         return _clamp(where(logp < logq, logp > log1p(-p), logq < log(p)), low, high)
     }
+    def _favoured(factors[], even) {
+        return bernoulli(min(_favoured_chances([1 - p, p], factors, even)[2], 1))
+    }
     def tilt(t) { return bernoulli(_tilted_chance(p, t)) }
     def cumulant(t) { return _bernoulli_cumulant(p, t) }
 }

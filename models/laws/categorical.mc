@@ -29,6 +29,7 @@ law categorical(probs[]) {
                        _count_below(-log(above()), -logq * (1 - 1e-15)))
         return _clamp(1 + passed, low, high)
     }
+    def _favoured(factors[], even) { return categorical(_favoured_chances(chances, factors, even)) }
     def tilt(t) {
         require _finite(t), "the tilt t must be finite"
         return categorical(_normalised(log(chances) + t * range(k)))
