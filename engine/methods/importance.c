@@ -84,8 +84,7 @@ Rule **changes_match(Study *study) {
     return matched;
 }
 
-// The user's innermost frame comes first, then the model, and then the library's frames.
-static Value visible(const Study *study, const char *name) {
+Value visible_value(const Study *study, const char *name) {
     const Frame *user = study->tracer->frame;
     while (user->library)
         user = user->caller;
@@ -105,7 +104,7 @@ Value rule_value(Study *study, const Rule *rule, Value original) {
     Frame *seen = expression ? frame_of_names(tracer, &expression->variables, NULL) : NULL;
     for (size_t i = 0; expression && i < expression->variables.list.count; i++) {
         const char *name = expression->variables.list.items[i];
-        seen->variables[i] = strcmp(name, "original") == 0 ? original : visible(study, name);
+        seen->variables[i] = strcmp(name, "original") == 0 ? original : visible_value(study, name);
         if (strcmp(name, DRAW_NUMBER) == 0)
             seen->variables[i] = number_value(
                 term_add(tracer->graph, tracer->tallies.items[rule->counter], constant(1)));

@@ -34,6 +34,9 @@ void changes_demand_found(Study *study);
 // The rule of each proposal for the running draw, or NULL if none has one.
 Rule **changes_match(Study *study);
 
+// The user's innermost frame comes first, then the model, and then the library's frames.
+Value visible_value(const Study *study, const char *name);
+
 // A rule's law or tilt. It sees the variables as they stand, and the draw's own law as `original`.
 Value rule_value(Study *study, const Rule *rule, Value original);
 

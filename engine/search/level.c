@@ -2,7 +2,7 @@
 
 #include "engine/search/loops.h"
 
-enum { BUDGET = 2000, MOST_DEPTH = 600, MOST_LOOPS = 32 };
+enum { BUDGET = 2000, MOST_DEPTH = 600, MOST_LOOPS = 32, MOST_PAIRS = 64 };
 
 // Keeps a claim that just fails apart from one that holds.
 static const double LEAST_GAP = 1e-9;
@@ -266,4 +266,68 @@ static Term gap_within(Levels *levels, Claim claim, unsigned depth) {
 
 Term gap_of(Levels *levels, Claim claim) {
     return gap_within(levels, claim, 0);
+}
+
+static bool is_flag(Term term, const Carry *flag) {
+    return flag && same_term(term, flag->current);
+}
+
+// A choice between two states is no `or`, unless one of them is the flag that no turn has raised.
+static Parts parts_in_turn(Levels *levels, Claim claim, const Carry *flag, unsigned depth) {
+    Term x[MAX_OPERANDS] = {0};
+    const Node *node = claim.kind <= CLAIM_FALSE ? operation_of(levels, claim.a, x) : NULL;
+    if (!node || node->operation != OP_WHERE || is_constant(x[1]) || is_constant(x[2]))
+        return parts_of(levels, claim, depth);
+    const bool then = is_flag(x[2], flag);
+    if (depth > MOST_DEPTH || (!then && !is_flag(x[1], flag)))
+        return (Parts){0};
+    return join(false, that(x[0], then), that(x[then ? 1 : 2], claim.kind == CLAIM_TRUE));
+}
+
+// Multiplies out `and` over `or`, and gives the gap of each way.
+static Terms gaps_in_turn(Levels *levels, Claim claim, const Carry *flag, unsigned depth) {
+    Graph *graph = levels->graph;
+    Terms gaps = {0};
+    if (term_value(truth_of(graph, claim)) == 0 ||
+        (claim.kind <= CLAIM_FALSE && is_flag(claim.a, flag)))
+        return gaps;
+    const Parts parts = parts_in_turn(levels, claim, flag, depth);
+    if (parts.kind == PARTS_SAME)
+        return gaps_in_turn(levels, parts.first, flag, depth + 1);
+    if (parts.kind != PARTS_NONE) {
+        Terms first = gaps_in_turn(levels, parts.first, flag, depth + 1);
+        const Terms second = gaps_in_turn(levels, parts.second, flag, depth + 1);
+        for (size_t j = 0; parts.kind == PARTS_EITHER && j < second.count; j++)
+            PUSH(graph->arena, first, second.items[j]);
+        if (parts.kind == PARTS_EITHER)
+            return first;
+        const size_t pairs = first.count * second.count;
+        for (size_t i = 0; pairs <= MOST_PAIRS && i < pairs; i++)
+            PUSH(graph->arena, gaps,
+                 term_add(graph, first.items[i / second.count], second.items[i % second.count]));
+        if (pairs <= MOST_PAIRS)
+            return gaps;
+    }
+    PUSH(graph->arena, gaps, gap_within(levels, claim, depth));
+    return gaps;
+}
+
+Turn turn_of(Levels *levels, Term event) {
+    Claim claim = that(event, true);
+    for (Parts parts; (parts = parts_of(levels, claim, 0)).kind == PARTS_SAME;)
+        claim = parts.first;
+    Graph *graph = levels->graph;
+    Loop *flagged = claim.kind <= CLAIM_FALSE ? loop_of(levels, claim) : NULL;
+    Loop *loop = flagged ? flagged : stopping_loop(graph, event);
+    if (!loop || loop->depth != 1)
+        return (Turn){0};
+    const Carry *flag = flagged ? graph_node(graph, term_node(claim.a))->payload.pointer : NULL;
+    claim.a = within_loop(graph, loop, claim.a);
+    claim.b = within_loop(graph, loop, claim.b);
+    return (Turn){loop, gaps_in_turn(levels, claim, flag, 0)};
+}
+
+Term least_gap(Levels *levels, Loop *loop, Term gap) {
+    levels->least = carry_least(levels->graph, loop, gap);
+    return APPLY(levels->graph, OP_MIN, levels->least->result, constant(1e100));
 }

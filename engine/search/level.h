@@ -32,3 +32,14 @@ Claims ways_of(Levels *levels, Term event);
 
 // 0 if the claim holds, and else the larger the further it is from holding.
 Term gap_of(Levels *levels, Claim claim);
+
+// The ways in which one turn of a loop can bring the event about.
+typedef struct {
+    Loop *loop;
+    Terms gaps; // none unless the event stops a loop, or is a flag that a loop raises
+} Turn;
+
+Turn turn_of(Levels *levels, Term event);
+
+// The least that a gap of the loop's turns has been.
+Term least_gap(Levels *levels, Loop *loop, Term gap);

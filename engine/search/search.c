@@ -2,15 +2,22 @@
 
 #include "engine/methods/importance.h"
 #include "engine/search/climb.h"
-#include "kernels/scalar_math.h"
+#include "engine/search/states/follow.h"
 
-enum { FIRST_TURNS = 1024, MOST_SCENARIOS = 6, CHECKED = 16384, MOST_DRAWS = 4096 };
+enum { FIRST_TURNS = 1024, MOST_SCENARIOS = 6, MOST_DRAWS = 4096 };
 
 static const double DEFENSIVE_CHANCE = 0.1;
 static const double JUMP = 3; // in standard deviations
 static const double POOR_EFFICIENCY = 0.02;
-static const double FEWEST_EFFECTIVE_HITS = 40;
+// A model with a state can hide much of its event in rare large weights, so more is asked of it.
+static const double POOR_WITH_STATE = 0.05;
+static const double GOOD_FOR_STATES = 0.15;
+static const double GOOD_BY_CLOCK = 0.5;
 
+static const uint64_t ALLOWANCE = 4000000000; // in additions, for plain moves that may run away
+
+static const char DROPPED[] = "`auto` dropped its proposal, under which a loop hardly ever ends; "
+                              "write one by hand";
 static const char CROWDED[] = "the event may have more regions than `auto` can cover, so the "
                               "estimates may be too low by far more than their errors";
 
@@ -21,12 +28,12 @@ typedef struct {
     Climber climber;
     Ascent ascents[2];
     Mixture *proposal; // over all the scenarios
-    Names warnings;
-    double efficiency; // the least share of effective hits in a last pilot
+    Attempt attempt;   // the one under way
+    void (*make_attempt)(void *search);
 } Search;
 
 static void warn(Search *search, const char *warning) {
-    names_add(search->arena, &search->warnings, warning);
+    attempt_warn(&search->attempt, warning);
 }
 
 // Evenly spaced, with the first and the last.
@@ -87,24 +94,8 @@ static const Trial *calibrate(Search *search) {
     return NULL;
 }
 
-// As in "3.1e-20", even where a double would underflow.
-static const char *spell_probability(Arena *arena, double log_probability) {
-    if (!isfinite(log_probability))
-        return "0";
-    const double decades = log_probability / scalar_log(10);
-    const int tenths = (int)(10 * scalar_pow(10, decades - floor(decades)));
-    return arena_format(arena, "%d.%de%.0f", tenths / 10, tenths % 10, floor(decades));
-}
-
-static void compare(Search *search, const Ascent *a, const Ascent *b) {
-    const double error = sqrt(1 / fmax(a->effective_hits, 4) + 1 / fmax(b->effective_hits, 4));
-    if (!(fabs(a->log_probability - b->log_probability) < 4.5 * error))
-        warn(search, arena_format(search->arena,
-                                  "independent pilots of `auto` disagree on the probability of the "
-                                  "event (%s and %s), so a region of it may have been missed, and "
-                                  "the error may be far larger than shown; try other seeds",
-                                  spell_probability(search->arena, a->log_probability),
-                                  spell_probability(search->arena, b->log_probability)));
+static Finding finding_of(const Ascent *ascent) {
+    return (Finding){ascent->log_probability, ascent->effective_hits};
 }
 
 // Whether single runs of a draw have regions of their own, while later runs cannot.
@@ -132,17 +123,16 @@ static bool search_scenario(Search *search) {
     if (!ascents[0].mixture->count && !ascents[1].mixture->count)
         return false;
     if (ascents[0].goals_missed && ascents[1].goals_missed)
-        warn(search, "`auto` never hit one of the ways in which the event can happen; unless that "
-                     "one is impossible, the estimates may leave it out");
-    compare(search, &ascents[0], &ascents[1]);
-    const Ascent first = ascents[0];
+        attempt_misses_way(&search->attempt);
+    attempt_compare(&search->attempt, finding_of(&ascents[0]), finding_of(&ascents[1]));
+    const Finding first = finding_of(&ascents[0]);
     mixture_include(ascents[0].mixture, ascents[1].mixture, 1);
     mixture_normalise(ascents[0].mixture);
     polish(&search->climber, &ascents[0], 0);
     if (ascents[0].crowded || ascents[1].crowded || outruns_numbering(ascents[0].mixture))
         warn(search, CROWDED);
     if (first.effective_hits > 0)
-        compare(search, &first, &ascents[0]);
+        attempt_compare(&search->attempt, first, finding_of(&ascents[0]));
     return true;
 }
 
@@ -179,15 +169,11 @@ static void accept(Search *search, double share) {
             break;
     }
     if (trial_runs_away(trial)) {
-        search->efficiency = 0;
-        warn(search, "`auto` dropped its proposal, under which a loop hardly ever ends and the "
-                     "event is not hit; write one by hand");
+        search->attempt.efficiency = 0;
+        warn(search, DROPPED);
         return;
     }
-    search->efficiency = fmin(search->efficiency, trial->effective_hits / (double)trial->ran);
-    if (trial->effective_hits < FEWEST_EFFECTIVE_HITS * (double)trial->ran / CHECKED + 10)
-        warn(search, "`auto` found no proposal that suits the event: a few weights dominated its "
-                     "last pilot, so the error may be far larger than shown");
+    attempt_judge(&search->attempt, trial);
     mixture_normalise(mixture);
     if (search->proposal->count + mixture->count >= MAX_COMPONENTS_HELD)
         warn(search, CROWDED);
@@ -212,12 +198,25 @@ static bool asks_only_event(Ground *ground) {
     return ground->job.estimate.count > 0 && ground->job.derive.count == 0;
 }
 
-static void search_scenarios(Search *search) {
-    Ground *ground = &search->ground;
+// Gives the number of scenarios to search.
+static size_t begin_attempt(Search *search) {
     lay_out(search);
-    search->warnings = (Names){0};
-    search->efficiency = 1;
-    const size_t count = at_most(scenario_count(&ground->job), MOST_SCENARIOS);
+    search->attempt = (Attempt){.arena = search->arena, .efficiency = 1};
+    if (scenario_count(&search->ground.job) > MOST_SCENARIOS)
+        warn(search, "`auto` searched only 6 of the scenarios, evenly spaced; its proposal may not "
+                     "suit the others");
+    return at_most(scenario_count(&search->ground.job), MOST_SCENARIOS);
+}
+
+static Attempt end_attempt(const Search *search) {
+    Attempt attempt = search->attempt;
+    attempt.efficiency = attempt.text ? attempt.efficiency : 0;
+    return attempt;
+}
+
+static Attempt search_scenarios(Search *search) {
+    Ground *ground = &search->ground;
+    const size_t count = begin_attempt(search);
     bool endless = false;
     for (size_t n = 0; n < count; n++) {
         ground->scenario = nth_scenario(&ground->job, n, count);
@@ -236,9 +235,6 @@ static void search_scenarios(Search *search) {
                                       "impossible, or need a condition that shows how near it is",
                                       count > 1 ? " in some scenario" : ""));
     }
-    if (count < scenario_count(&ground->job))
-        warn(search, "`auto` searched only 6 of the scenarios, evenly spaced; its proposal may not "
-                     "suit the others");
     if (search->proposal->count && endless && !asks_only_event(ground))
         warn(search, "under the model's own laws a loop often runs for over 65,536 turns, so "
                      "`auto` keeps no defensive component; the estimates hold only for outputs "
@@ -246,7 +242,8 @@ static void search_scenarios(Search *search) {
     if (search->proposal->count && !endless)
         mixture_add(search->proposal, DEFENSIVE_CHANCE);
     if (search->proposal->count)
-        search->found->text = spell_mixture(search->arena, search->proposal, false);
+        search->attempt.text = spell_mixture(search->arena, search->proposal, false);
+    return end_attempt(search);
 }
 
 // A large shift of every run suits only the paths with the fewest runs, and hides the others.
@@ -261,26 +258,109 @@ static bool shifts_runs_far(const Mixture *mixture) {
     return false;
 }
 
+// With moves that are alike in every state.
+static void search_moves(void *context) {
+    Search *search = context;
+    const Attempt first = search_scenarios(search);
+    // Perhaps the event needs one large draw in a loop, rather than many larger ones.
+    const double efficiency = shifts_runs_far(search->proposal) ? 0 : first.efficiency;
+    if (efficiency >= POOR_EFFICIENCY || !space_number_runs(&search->ground.space))
+        return;
+    if (search_scenarios(search).efficiency <= efficiency)
+        search->attempt = first;
+}
+
+static void follow_scenarios(void *context) {
+    Search *search = context;
+    Ground *ground = &search->ground;
+    const size_t count = begin_attempt(search);
+    const char *parts = "";
+    for (size_t n = 0; n < count; n++) {
+        ground->scenario = nth_scenario(&ground->job, n, count);
+        const Chart *chart = chart_survey(search->arena, ground);
+        if (!chart->choices.count || calibrate(search) || ground->endless)
+            return;
+        const char *more =
+            follow_states(&search->attempt, ground, chart, (1 - DEFENSIVE_CHANCE) / (double)count);
+        if (!more)
+            return;
+        parts = arena_format(search->arena, "%s%s", parts, more);
+    }
+    search->attempt.text = arena_format(search->arena, "{mixture: [%s\n  {chance: 0.1}]}", parts);
+}
+
+static void share_guard(Search *search) {
+    search->ground.scratch.escape = search->arena->escape;
+    search->ground.scratch.error = search->arena->error;
+}
+
+static void make_attempt(void *context) {
+    Search *search = context;
+    share_guard(search);
+    search->make_attempt(search);
+}
+
+// Trees may make the model too large to trace, and moves may use up their allowance. That ends the
+// attempt, and not the run.
+static Attempt try_kind(Search *search, bool follows, uint64_t allowance) {
+    Ground *ground = &search->ground;
+    Error error = {0};
+    ground->follows = follows;
+    ground->usual = ground->waste = 0;
+    ground->allowance = allowance;
+    search->make_attempt = follows ? follow_scenarios : search_moves;
+    const bool ok = arena_guard(search->arena, &error, make_attempt, search);
+    share_guard(search);
+    const bool spent = allowance && ground->waste > allowance;
+    if (!ok && (error.status == STATUS_STOPPED || !(follows || spent))) {
+        *search->arena->error = error;
+        arena_escape(search->arena);
+    }
+    if (spent) {
+        search->attempt = (Attempt){.arena = search->arena};
+        warn(search, DROPPED);
+    }
+    return end_attempt(search);
+}
+
+// The kind of proposal that is likelier to suit goes first, and the other only if that is poor.
+static Attempt best_attempt(Search *search) {
+    const Chart *chart = chart_survey(search->arena, &search->ground);
+    const bool has_choices = chart->choices.count > 0;
+    Attempt states = chart->is_chain && has_choices ? try_kind(search, true, 0) : (Attempt){0};
+    if (states.efficiency >= GOOD_FOR_STATES)
+        return states;
+    // Plain moves may shorten every wait of a chain, until its loop hardly ends.
+    const uint64_t scenarios = at_most(scenario_count(&search->ground.job), MOST_SCENARIOS);
+    const Attempt moves = try_kind(search, false, chart->is_chain ? ALLOWANCE * scenarios : 0);
+    if (!chart->is_chain && has_choices &&
+        moves.efficiency < (chart->has_clock ? GOOD_BY_CLOCK : POOR_EFFICIENCY))
+        states = try_kind(search, true, 0);
+    const bool follows =
+        states.efficiency >= GOOD_FOR_STATES || states.efficiency > moves.efficiency;
+    Attempt best = follows ? states : moves;
+    const Attempt *other = follows ? &moves : &states;
+    if (best.text && other->text)
+        attempt_check(&best, other->last);
+    if (chart->is_chain || chart->has_clock || follows)
+        attempt_demand(&best, follows ? GOOD_FOR_STATES : POOR_WITH_STATE);
+    if (chart->has_race && (follows || (chart->has_clock && best.efficiency < GOOD_FOR_STATES)))
+        attempt_warn(&best, "`auto` cannot follow a race of many waits, so the estimates may be "
+                            "too low by far more than their errors; draw the time to the next "
+                            "event, and then which one it is");
+    return best;
+}
+
 static void run_search(void *context) {
     Search *search = context;
     Ground *ground = &search->ground;
     ground->scratch = (Arena){.escape = search->arena->escape, .error = search->arena->error};
     ground->model = model_load(search->arena, &ground->job.model, ground->job.shelf);
     survey(search);
-    search_scenarios(search);
-    Names warnings = search->warnings;
-    // Perhaps the event needs one large draw in a loop, rather than many larger ones.
-    const char *text = search->found->text;
-    const double efficiency = text && !shifts_runs_far(search->proposal) ? search->efficiency : 0;
-    if (efficiency < POOR_EFFICIENCY && space_number_runs(&ground->space)) {
-        search_scenarios(search);
-        if (search->proposal->count && search->efficiency > efficiency)
-            warnings = search->warnings;
-        else
-            search->found->text = text;
-    }
-    for (size_t i = 0; i < warnings.list.count; i++)
-        PUSH(search->arena, search->found->warnings, warnings.list.items[i]);
+    const Attempt best = best_attempt(search);
+    search->found->text = best.text;
+    for (size_t i = 0; i < best.warnings.list.count; i++)
+        PUSH(search->arena, search->found->warnings, best.warnings.list.items[i]);
 }
 
 bool search_proposals(Arena *arena, const Job *job, const Kernels *kernels, uint64_t key,

@@ -6,8 +6,9 @@
 enum { MOST_STRETCHES = 32, MOST_NUMBERED = 100 };
 
 typedef struct Observer {
-    Space *space;
-    Arena *surveyed;  // the space's arena, while it is being surveyed
+    const Space *space;
+    Space *growing;   // the same, while it is being surveyed
+    Arena *surveyed;  // and its arena
     size_t within;    // draws that are moved as a whole, and are running
     Term *sums;       // of draws outside loops, which need not be carried through every loop
     size_t *tallies;  // of the others
@@ -19,9 +20,8 @@ static Study *study_of(const Tracer *tracer) {
     return (Study *)tracer->rules;
 }
 
-// As in "S[2].W", or NULL if an index is random.
-static const char *element_name(Arena *arena, const Site *site) {
-    const char *parent = site->parent ? element_name(arena, site->parent) : "";
+const char *site_element(Arena *arena, const Site *site) {
+    const char *parent = site->parent ? site_element(arena, site->parent) : "";
     if (!parent)
         return NULL;
     const char *name = arena_format(arena, "%s%s%s", parent, site->parent ? "." : "",
@@ -64,7 +64,7 @@ static bool has_score(Family family) {
 
 static void survey_draw(Study *study, Draw seen) {
     const Observer *observer = study->observer;
-    Space *space = observer->space;
+    Space *space = observer->growing;
     Arena *arena = observer->surveyed;
     const char *name = site_name(study->arena, study->tracer->site);
     if (names_find(&space->names, name) == NOT_FOUND) {
@@ -81,7 +81,7 @@ static void survey_draw(Study *study, Draw seen) {
     if (draw->steps != seen.steps || draw->motions != seen.motions)
         draw->steps = draw->motions = 1;
     draw->looped |= study->tracer->graph->current->parent != NULL;
-    const char *element = draw->pooled ? NULL : element_name(study->arena, study->tracer->site);
+    const char *element = draw->pooled ? NULL : site_element(study->arena, study->tracer->site);
     draw->pooled |= !element || draw->elements.list.count > MAX_COORDINATES;
     draw->repeats |= draw->looped || (element && names_find(&draw->elements, element) != NOT_FOUND);
     if (element && names_find(&draw->elements, element) == NOT_FOUND)
@@ -96,7 +96,7 @@ static const Draw *running_draw(Study *study, size_t *coordinate) {
     if (number == NOT_FOUND || space->draws.items[number].family == FAMILY_NONE)
         return NULL;
     const Draw *draw = &space->draws.items[number];
-    const char *name = draw->pooled ? NULL : element_name(study->arena, site);
+    const char *name = draw->pooled ? NULL : site_element(study->arena, site);
     const size_t element = name ? names_find(&draw->elements, name) : 0;
     *coordinate = draw->first + element * draw_width(draw);
     return element == NOT_FOUND ? NULL : draw;
@@ -235,7 +235,8 @@ static const Path *trace_observed(Study *study, Observer *observer, size_t scena
 }
 
 void space_survey(Space *space, Arena *arena, Study *study, size_t scenario) {
-    trace_observed(study, &(Observer){.space = space, .surveyed = arena}, scenario);
+    trace_observed(study, &(Observer){.space = space, .growing = space, .surveyed = arena},
+                   scenario);
 }
 
 static size_t number_coordinates(Space *space) {
@@ -294,7 +295,8 @@ bool space_number_runs(Space *space) {
     return any;
 }
 
-const Path *space_trace(Space *space, Study *study, size_t scenario, Term *sums, Terms *drawn) {
+const Path *space_trace(const Space *space, Study *study, size_t scenario, Term *sums,
+                        Terms *drawn) {
     Terms *tallies = &study->tracer->tallies;
     Observer observer = {.space = space,
                          .sums = sums,

@@ -41,6 +41,9 @@ static inline size_t stretch_of(const Draw *draw, size_t step) {
     return step * draw->stretches / draw->steps;
 }
 
+// As in "S[2].W", or NULL if an index is random.
+const char *site_element(Arena *arena, const Site *site);
+
 // Traces one scenario, and adds its draws to the space, which lives in `arena`.
 void space_survey(Space *space, Arena *arena, Study *study, size_t scenario);
 void space_lay_out(Space *space, Arena *arena);
@@ -52,4 +55,5 @@ bool space_number_runs(Space *space);
 // Traces one scenario, and writes each coordinate's sums. Every score must have a rule that shifts
 // it.
 // It also lists the numbers that were drawn.
-const Path *space_trace(Space *space, Study *study, size_t scenario, Term *sums, Terms *drawn);
+const Path *space_trace(const Space *space, Study *study, size_t scenario, Term *sums,
+                        Terms *drawn);

@@ -17,6 +17,7 @@ enum { OUT_GAP, OUT_EVENT, OUT_CUT, OUT_COMPONENT, OUT_HIT_WEIGHT, OUT_WEIGHT, O
 
 typedef struct {
     Ground *ground;
+    Sampler sampler;
     Request request;
     Trial *trial;
     size_t margin_count;
@@ -33,10 +34,12 @@ void ground_clear(Ground *ground) {
     ground->scratch = (Arena){.escape = guard.escape, .error = guard.error};
 }
 
-// Neighbouring ways share a goal if there are too many for one each.
-static Term gap_of_goal(Ground *ground, Levels *levels, Term event, size_t goal) {
+// Neighbouring ways share a goal if there are too many for one each. But the many ways of a chain
+// that is written out are its turns, which one proposal serves.
+static Term gap_of_ways(Ground *ground, Levels *levels, Term event, size_t goal) {
     const Claims ways = ways_of(levels, event);
-    const size_t goals = ground->goal_count = ways.count < MAX_GOALS ? ways.count : MAX_GOALS;
+    const size_t most = ground->follows ? 1 : MAX_GOALS;
+    const size_t goals = ground->goal_count = ways.count <= MAX_GOALS ? ways.count : most;
     Term gap = constant(INFINITY);
     for (size_t i = 0; i < ways.count; i++)
         if (i * goals / ways.count == goal)
@@ -44,19 +47,42 @@ static Term gap_of_goal(Ground *ground, Levels *levels, Term event, size_t goal)
     return gap;
 }
 
-static const Program *compile(Running *running, const Mixture *mixture) {
+static Term gap_of_goal(Ground *ground, Levels *levels, Term event, size_t goal) {
+    Graph *graph = levels->graph;
+    const Turn turn = ground->follows ? turn_of(levels, event) : (Turn){0};
+    const size_t count = turn.gaps.count;
+    if (count == 0)
+        return gap_of_ways(ground, levels, event, goal);
+    const size_t goals = ground->goal_count = count < MAX_GOALS ? count : MAX_GOALS;
+    Term own = constant(INFINITY);
+    Term any = constant(INFINITY);
+    for (size_t i = 0; i < count; i++) {
+        any = APPLY(graph, OP_MIN, any, turn.gaps.items[i]);
+        if (i * goals / count == goal)
+            own = APPLY(graph, OP_MIN, own, turn.gaps.items[i]);
+    }
+    // A hit in the first turns, which are written out before the loop, counts for every way.
+    const Term early = APPLY(graph, OP_LESS, constant(0), least_gap(levels, turn.loop, any));
+    const Term gap = least_gap(levels, turn.loop, own);
+    if (ground->climbs && goals > 1)
+        return gap;
+    return term_where(graph, APPLY(graph, OP_AND, event, early), constant(0), gap);
+}
+
+static const Program *compile(Running *running) {
+    const Sampler *sampler = &running->sampler;
     Ground *ground = running->ground;
     Arena *arena = &ground->scratch;
     const size_t goal = running->request.goal;
     Job *job = arena_copy(arena, &ground->job, 1, sizeof(Job));
-    job_set_importance(job, arena, spell_mixture(arena, mixture, true));
+    job_set_importance(job, arena, sampler->spell(arena, sampler->context));
     Study *study = study_create(arena, job, ground->model);
     Graph *graph = study->tracer->graph;
-    const size_t count = OUT_SUMS + ground->space.size * SUM_COUNT;
+    const size_t count = OUT_SUMS + sampler->size * SUM_COUNT;
     Term *outputs = NEW(arena, Term, count);
     Terms drawn = {0};
     const Path *path =
-        space_trace(&ground->space, study, ground->scenario, outputs + OUT_SUMS, &drawn);
+        sampler->trace(sampler->context, study, ground->scenario, outputs + OUT_SUMS, &drawn);
     const Term event = outputs[OUT_EVENT] = event_of(study, &ground->event, path);
     Levels levels = levels_begin(graph, &drawn, ground->scales[goal % MAX_GOALS]);
     const Cuts cuts = cut_loops(graph, ground->turns);
@@ -77,7 +103,7 @@ static const Program *compile(Running *running, const Mixture *mixture) {
         graph_output(graph, levels.margins.items[i]);
     char *room = arena_allocate(arena, graph->output_count + 1, BATCH * sizeof(double));
     running->outputs = (double *)(room + (TILE_ALIGNMENT - (uintptr_t)room % TILE_ALIGNMENT));
-    return program_compile(graph, ORDER_FOR_SPEED);
+    return program_compile(graph, ground->follows ? ORDER_AS_WRITTEN : ORDER_FOR_SPEED);
 }
 
 static double output(const Running *running, size_t which, size_t i) {
@@ -106,9 +132,10 @@ static void settle(Running *running) {
 
 static void keep(Running *running, size_t i, double gap) {
     Trial *trial = running->trial;
-    const size_t size = running->ground->space.size;
+    const size_t size = running->sampler.size;
+    const size_t weight = gap == 0 && running->ground->follows ? OUT_HIT_WEIGHT : OUT_WEIGHT;
     Kept *kept = &trial->kept[trial->kept_count];
-    *kept = (Kept){gap, output(running, OUT_WEIGHT, i), trial->ran + i,
+    *kept = (Kept){gap, output(running, weight, i), trial->ran + i,
                    kept->sums ? kept->sums : NEW(&running->ground->scratch, Sums, size)};
     bool finite = isfinite(kept->log_weight);
     for (size_t j = 0, at = OUT_SUMS; j < size; j++, at += SUM_COUNT) {
@@ -178,31 +205,44 @@ static void calibrate(Running *running, size_t count) {
     }
 }
 
-Trial *trial_run(Ground *ground, const Mixture *mixture, Request request) {
+static void heed_halt(Ground *ground) {
+    if (!ground->watch.says_halt(ground->watch.context))
+        return;
+    error_set(ground->scratch.error, STATUS_STOPPED, NOWHERE, "the run was halted");
+    arena_escape(&ground->scratch);
+}
+
+static void count_waste(Ground *ground, const Trial *trial) {
+    const uint64_t effort = machine_effort(ground->machine);
+    ground->usual = ground->usual ? ground->usual : effort / trial->ran + 1;
+    ground->waste += effort / trial->ran > 100 * ground->usual ? effort : 0;
+    if (ground->allowance && ground->waste > ground->allowance)
+        refuse(&ground->scratch, NOWHERE, "the search takes too long");
+}
+
+Trial *trial_sample(Ground *ground, Sampler sampler, Request request) {
     ground_clear(ground);
     Trial *trial = NEW(&ground->scratch, Trial, 1);
     trial->kept = NEW(&ground->scratch, Kept, request.room + 2 * (size_t)BATCH);
-    Running running = {.ground = ground, .request = request, .trial = trial, .top = -INFINITY};
-    ground->machine = machine_create(compile(&running, mixture), ground->kernels);
+    Running running = {
+        .ground = ground, .sampler = sampler, .request = request, .trial = trial, .top = -INFINITY};
+    ground->machine = machine_create(compile(&running), ground->kernels);
     if (!ground->machine)
         refuse(&ground->scratch, NOWHERE, "out of memory");
     // Trials that share a purpose lie far apart in its stream.
-    const uint64_t key = ground->key + (ground->trials % PURPOSES << 53U);
-    const uint64_t start = ground->trials++ / PURPOSES << 24U;
+    trial->batch = (Batch){.key = ground->key + (ground->trials % PURPOSES << 53U),
+                           .first = ground->trials / PURPOSES << 24U,
+                           .count = BATCH,
+                           .outputs = running.outputs,
+                           .stride = BATCH,
+                           .watch = ground->watch};
+    ground->trials++;
     for (uint64_t first = 0; first < request.replications; first += BATCH) {
         Error error;
-        const size_t count = machine_run(ground->machine,
-                                         &(Batch){.key = key,
-                                                  .first = start + first,
-                                                  .count = BATCH,
-                                                  .outputs = running.outputs,
-                                                  .stride = BATCH,
-                                                  .watch = ground->watch},
-                                         &error);
-        if (ground->watch.says_halt(ground->watch.context)) {
-            error_set(ground->scratch.error, STATUS_STOPPED, NOWHERE, "the run was halted");
-            arena_escape(&ground->scratch);
-        }
+        Batch batch = trial->batch;
+        batch.first += first;
+        const size_t count = machine_run(ground->machine, &batch, &error);
+        heed_halt(ground);
         if (count < BATCH && trial->failed++ == 0)
             trial->failure = error;
         take_batch(&running, count);
@@ -213,10 +253,36 @@ Trial *trial_run(Ground *ground, const Mixture *mixture, Request request) {
             machine_effort(ground->machine) > MOST_EFFORT)
             break;
     }
+    count_waste(ground, trial);
     settle(&running);
     trial->log_probability = running.top + scalar_log(running.sum / (double)trial->ran);
     trial->effective_hits = trial->hits ? running.sum * running.sum / running.squares : 0;
     return trial;
+}
+
+static const char *spell_for_pilot(Arena *arena, const void *mixture) {
+    return spell_mixture(arena, mixture, true);
+}
+
+static const Path *trace_space(const void *mixture, Study *study, size_t scenario, Term *sums,
+                               Terms *drawn) {
+    return space_trace(((const Mixture *)mixture)->space, study, scenario, sums, drawn);
+}
+
+Trial *trial_run(Ground *ground, const Mixture *mixture, Request request) {
+    return trial_sample(
+        ground, (Sampler){spell_for_pilot, trace_space, mixture, ground->space.size}, request);
+}
+
+void trial_replay(Ground *ground, const Trial *trial, size_t number, RecordListener *listen,
+                  void *context) {
+    Error error;
+    Batch batch = trial->batch;
+    batch.first += number;
+    batch.count = 1;
+    machine_listen(ground->machine, listen, context);
+    machine_run(ground->machine, &batch, &error);
+    heed_halt(ground);
 }
 
 Elite trial_elite(Ground *ground, const Trial *trial, size_t count, size_t rank) {

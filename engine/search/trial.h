@@ -21,8 +21,12 @@ typedef struct {
     size_t scenario;
     uint64_t turns; // after which loops are cut short
     bool endless;   // under the model's own laws, loops seldom end; that is then part of the event
+    bool follows;   // the proposal follows the state, and is fitted to replays of whole paths
     double scales[MAX_GOALS][MAX_MARGINS];
-    size_t goal_count; // as the last trial saw it
+    bool climbs;               // a way counts only the hits that are known to be its own
+    size_t goal_count;         // as the last trial saw it
+    uint64_t usual;            // the effort of a replication in the first trial, or 0 before it
+    uint64_t waste, allowance; // the effort of far costlier trials, and its limit if that is not 0
     Machine *machine;
 } Ground;
 
@@ -45,10 +49,26 @@ typedef struct {
     Kept *kept; // by rising gap, and then in order of replication
     size_t kept_count;
     Error failure; // the first
+    Batch batch;   // its first
 } Trial;
 
 // Frees the last trial. A costly trial runs fewer replications than it is asked to.
 Trial *trial_run(Ground *ground, const Mixture *mixture, Request request);
+
+// A proposal of any kind, and what is to be summed along each path.
+typedef struct {
+    const char *(*spell)(Arena *arena, const void *context); // as a value of `importance`
+    const Path *(*trace)(const void *context, Study *study, size_t scenario, Term *sums,
+                         Terms *drawn);
+    const void *context;
+    size_t size; // in Sums
+} Sampler;
+
+Trial *trial_sample(Ground *ground, Sampler sampler, Request request);
+
+// Runs one replication of the last trial again, for the listener to hear its records.
+void trial_replay(Ground *ground, const Trial *trial, size_t number, RecordListener *listen,
+                  void *context);
 
 // The first so many that it kept, with all weights cut down to the one of this rank.
 Elite trial_elite(Ground *ground, const Trial *trial, size_t count, size_t rank);

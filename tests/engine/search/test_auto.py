@@ -3,6 +3,7 @@ import math
 import unittest
 from typing import Any, Callable
 
+from tests.engine.search.repairable import k_of_n
 from tests.support import FolderTest, mpirun, run_job
 
 
@@ -148,12 +149,9 @@ class SameBits(unittest.TestCase):
 
 class Doubts(FolderTest):
     def test_a_proposal_that_keeps_a_loop_going_is_dropped(self) -> None:
-        """Ever shorter gaps seem to bring the repairable system nearer to failing."""
-        model = ("down = 0; t = 0; failed = 0; while t < 100 and not failed { "
-                 "up = (5 - down) * 1e-6; total = up + where(down > 0, 0.1, 0); "
-                 "gap ~ exponential(rate=total); t += gap; if t < 100 { "
-                 "breaks ~ bernoulli(up / total); down += 2 * breaks - 1; failed = down > 2 } }")
-        result = run_job(job(model, "failed", "seed: 2")).json
+        """Ever shorter gaps seem to bring the system nearer to failing; no tree takes a count."""
+        model = k_of_n(5, 3, 1e-5, 0.1, 100, "bernoulli").model
+        result = run_job(job(model.replace("bernoulli(", "binomial(1, "), "hit", "seed: 2")).json
         self.assertIn("dropped its proposal", " ".join(result["warnings"]))
         self.assertNotIn("tilt", " ".join(result["notes"]))
 
