@@ -74,7 +74,7 @@ static double error_of(Limit limit, const OrderStatistic *found) {
 }
 
 // The value, plus `scale` times each quantile's distance from `origin`.
-static BootstrapInterval between(const Limit limits[2], const OrderStatistic *found, double value,
+static BootstrapInterval between(const Limit *limits, const OrderStatistic *found, double value,
                                  double origin, double scale) {
     double ends[2];
     for (size_t side = 0; side < 2; side++) {

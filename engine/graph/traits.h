@@ -6,6 +6,7 @@
 typedef struct {
     bool fixed;     // depends on no draw
     bool indicator; // is 0 or 1, unless it is NaN
+    bool jumps;     // may do so as a draw moves
 } Traits;
 
 // One for each node.

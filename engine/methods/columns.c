@@ -195,6 +195,8 @@ void emit_columns(Planner *planner) {
         const Blend *blend = &planner->blends.items[k];
         Column *column = &plan->columns.items[k];
         column->kind = blend_vanishes(blend) ? COLUMN_CONSTANT : kind_of(blend, traits);
+        for (size_t i = 0; i < blend->count; i++)
+            column->jumps |= term_traits(traits, blend->items[i].value).jumps;
         if (design->weighted && column->kind == COLUMN_INDICATOR)
             column->kind = COLUMN_REAL;
         graph_output(graph, design->weighted ? weighted_sum(planner, blend, &logs[k])

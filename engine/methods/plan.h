@@ -18,6 +18,7 @@ typedef struct {
     const char *label; // as in "c[2]"
     ColumnKind kind;
     bool derivative;
+    bool jumps;    // it may, as a draw moves
     bool relative; // it matters only in ratio to the mean of the column `weights`
     size_t weights;
     size_t log_output; // the number is times the exponential of this output, unless it is 0

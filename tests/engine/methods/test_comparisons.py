@@ -125,6 +125,13 @@ class Points(MethodTest):
         self.assertTrue(min(ratios[:2]) > 1e4 and 0.4 < ratios[2] < 3, ratios)
         self.assertIn("pseudo-random", result["notes"][0])
 
+    def test_a_jump_that_cuts_a_sliver_off_one_cell(self) -> None:
+        edge = 0.5 + 0.005 / 1024
+        for points in ("sobol", "latin"):
+            keys = f"sampling: {{points: {points}}}"
+            self.finds(f"U ~ uniform(); y = U * (U > {edge})", keys, (1 - edge**2) / 2, 1000)
+            self.finds("U ~ uniform(); y = max(U, 0.5)", keys, 5 / 8, 5e5)
+
     def test_loops_of_random_length(self) -> None:
         for points in ("sobol", "latin"):
             self.finds("N ~ poisson(3); y = 0\nfor k in 1:N { X ~ uniform(); y += X }",
