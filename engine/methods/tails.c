@@ -1,7 +1,6 @@
 #include "engine/methods/tails.h"
 
 #include "engine/methods/planner.h"
-#include "engine/quantiles/partition.h"
 
 enum { MAX_QUANTILES = 10000, MAX_TAIL_SUMS = 300000 };
 
@@ -98,7 +97,7 @@ static void add_sample(Planner *planner, Cell cell) {
     const size_t first = plan->tails->samples.count * request->levels.count;
     PUSH(planner->arena, plan->tails->samples, sample);
     for (size_t l = 0; request->thresholds && l < request->levels.count; l++)
-        add_tail_means(planner, cell, &sample, tail_of(request->levels.items[l]).upper,
+        add_tail_means(planner, cell, &sample, is_upper_level(request->levels.items[l]),
                        request->thresholds[first + l]);
     // A timed run must feel the cost of what the later passes will compute.
     if (plan->job->stop.seconds > 0 && !request->searching)

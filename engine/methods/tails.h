@@ -8,6 +8,10 @@
 
 enum { TAIL_BEYOND, TAIL_REACHED, TAIL_EXCESS, TAIL_MEANS };
 
+static inline bool is_upper_level(double level) {
+    return level >= 0.5;
+}
+
 // One element of a variable in one scenario.
 typedef struct {
     const char *label;

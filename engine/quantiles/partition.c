@@ -1,9 +1,11 @@
 #include "engine/quantiles/partition.h"
 
+#include "engine/methods/tails.h"
+
 #include <math.h>
 
 Tail tail_of(double level) {
-    return level < 0.5 ? (Tail){false, level} : (Tail){true, 1 - level};
+    return is_upper_level(level) ? (Tail){true, 1 - level} : (Tail){false, level};
 }
 
 // Sums of masses are rounded, and so is 1 - level, yet 99 of 100 equal paths must reach 0.99.

@@ -1,6 +1,6 @@
 #include "engine/statistics/estimator.h"
 
-#include "engine/density/findings.h"
+#include "engine/statistics/density_findings.h"
 #include "engine/statistics/regression.h"
 #include "kernels/scalar_math.h"
 

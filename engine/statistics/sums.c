@@ -1,6 +1,6 @@
 #include "engine/statistics/sums.h"
 
-#include "engine/density/bins.h"
+#include "engine/statistics/density_bins.h"
 
 #include <math.h>
 #include <string.h>

@@ -4,11 +4,6 @@ import unittest
 
 from tests.support import ROOT
 
-# The files that include from a later row, and its folder.
-EXCEPTIONS = {("engine/methods/tails.c", "engine/quantiles"),
-              ("engine/density/bins.h", "engine/statistics"),
-              ("engine/density/findings.h", "engine/statistics")}
-
 
 def rows_of_folders():
     """The row of each folder. A bare name is one of the engine's."""
@@ -33,4 +28,4 @@ class Layers(unittest.TestCase):
                 for included in re.findall(r'^#include "(.*/.*)"', file.read_text("utf-8"), re.M):
                     if rows[folder_of(included)] > rows[folder_of(path)]:
                         against.add((path, folder_of(included)))
-        self.assertEqual(against, EXCEPTIONS)
+        self.assertEqual(against, set())

@@ -1,7 +1,7 @@
-#include "engine/density/findings.h"
+#include "engine/statistics/density_findings.h"
 
-#include "engine/density/bins.h"
 #include "engine/density/density.h"
+#include "engine/statistics/density_bins.h"
 
 #include <math.h>
 

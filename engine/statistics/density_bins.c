@@ -1,4 +1,4 @@
-#include "engine/density/bins.h"
+#include "engine/statistics/density_bins.h"
 
 #include "engine/density/density.h"
 
