@@ -212,6 +212,8 @@ static Term copy_with_notes(Copier *copier, const Node *node) {
         copy->negligible |= node->negligible && !copy->on_edge;
         copy->abrupt |= node->abrupt;
         copy->never_negative |= node->never_negative;
+        copy->never_zero |= node->never_zero;
+        copy->diffuse |= node->diffuse;
     }
     return image;
 }

@@ -66,6 +66,8 @@ typedef struct {
     bool abrupt : 1;         // it jumps, or is infinitely steep, though it is no step
     bool tied : 1;           // it is a step or a kink that may be hit with positive probability
     bool never_negative : 1; // it is a draw from such a law
+    bool never_zero : 1;     // likewise
+    bool diffuse : 1;        // it is a draw from a law with no point mass
     float play;              // how much a known value changes when each parameter does by a hair
     uint32_t cells;          // the size of an array in memory, and 0 for a number
     uint32_t mark;  // scratch: its place in some list, to be believed only if the list agrees

@@ -27,6 +27,10 @@ law from_cdf(cdf, low=-inf, high=inf, discrete=0, sf=x -> 1 - cdf(x),
         return where(outside, -inf, log(pdf(x)))
     }
     def _log_atom(x) { return _log_jump(self, x) }
+    def _pinches() { return _pinches_of_cdf(self) }
+    def _holds_mass(x) { return where(discrete, logpdf(x) > -inf, _is_lump(_log_atom(x))) }
+    def _log_observed(x) { return where(_is_lump(_log_atom(x)), _log_atom(x), logpdf(x)) }
+    def _loose_width() { return 1 }
     def _just_below(x) { return where(discrete, ceil(x) - 1, where(_is_lump(_log_atom(x)), x - _hair(x), x)) }
     def _piles_up() { return [1, 1] }
     def logcdf(x) { return log(checked(cdf, x, 0, 1)) }

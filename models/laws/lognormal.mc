@@ -10,6 +10,7 @@ law lognormal(mu, sigma) {
     def _from_score(z) { return exp(fma(sigma, z, mu)) }
     def logpdf(x) { return where(_positive(x), logpdf(exponent, log(x)) - log(x), -inf) }
     def _log_atom(x) { return where(sigma == 0 and x == exp(mu), 0, -inf) }
+    def _pinches() { return [sigma, exp(mu)] }
     def _atom_places() { return [exp(mu)] }
     def _scoring_logpdf(x) { return _scoring_logpdf(exponent, log(x)) }
     def cdf(x) { return cdf(exponent, log(max(x, 0))) }

@@ -54,6 +54,28 @@ law _mixture(weights[], laws[]) {
     }
     def has_mass(x) { return _is_lump(_log_point_mass(self, x)) }
     def _atom_places() { return _places_of_atoms(laws, len(laws)) }
+    def _pinches() { return _joined([has_atoms == discrete, 0], _pinches_of_all(laws, len(laws))) }
+    def _holds_mass(x) {
+        for i in 1:len(laws) { holds[i] = not (known(weights[i]) and weights[i] == 0) and _holds_mass(laws[i], x) }
+        return max(holds)
+    }
+    # Against a mass, a density counts for nothing.
+    def _log_observed(x) {
+        if discrete { return logpdf(x) }
+        held = _holds_mass(x)
+        for i in 1:len(laws) {
+            if _is_point(laws[i]) {
+                logs[i] = log(x == laws[i].low)
+            } else {
+                logs[i] = where(held and not _holds_mass(laws[i], x), -inf, _log_observed(laws[i], x))
+            }
+        }
+        return _log_weighted(weights, logs)
+    }
+    def _loose_width() {
+        for i in 1:len(laws) { widths[i] = where(_is_point(laws[i]), 1, _loose_width(laws[i])) }
+        return min(widths)
+    }
     def below(x) { return _log_weighted(weights, logcdf(laws, x)) }
     def above(x) { return _log_weighted(weights, logsf(laws, x)) }
     def logcdf(x) { return _log_rest(above(x), below(x)) }
@@ -93,5 +115,6 @@ law _vector_mixture(weights[], laws[]) {
         for i in 1:len(laws) { logs[i] = _log_own_chance(laws[i], x) }
         return _log_weighted(weights, logs)
     }
+    def _pinches() { return _pinches_of_all(laws, len(laws)) }
     def pdf(x[]) { return exp(logpdf(x)) }
 }

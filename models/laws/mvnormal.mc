@@ -20,6 +20,11 @@ law mvnormal(mean[], cov[][]) {
         }
         return total
     }
+    def _pinches() {
+        for i in 1:n { pairs[2 * i - 1] = cov[i][i]; pairs[2 * i] = mean[i] }
+        return pairs
+    }
+    def _loose_width() { return 1 }
     def pdf(x[]) { return exp(logpdf(x)) }
     def tilt(t[]) {
         require len(t) == n and _finite(sum(t)), "the tilt t must be finite, and as long as mean"

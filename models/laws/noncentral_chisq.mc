@@ -14,6 +14,8 @@ law noncentral_chisq(df, ncp) {
     def logpdf(x) { return where(x == 0 and df == 0, -ncp / 2, log_noncentral_chisq_density(df, ncp, x)) }
     def _log_atom(x) { return where(df == 0 and x == 0, -ncp / 2, -inf) }
     def _piles_up() { return [_may_be_under(df, 2), 0] }
+    def _holds_mass(x) { return known(df) and df == 0 and x == 0 }
+    def _pinches() { return [df, 0] }
     def logcdf(x) { return log_noncentral_chisq_cdf(df, ncp, x) }
     def logsf(x) { return log_noncentral_chisq_sf(df, ncp, x) }
     def invert(logp, logq) { return noncentral_chisq_invert(df, ncp, logp, logq) }

@@ -37,6 +37,7 @@ law normal(mean=0, sd=1, method="inversion") {
         return where(sd > 0, -((x - mean) / sd)^2 / 2 - log(sd * sqrt(2 * pi)), where(x == mean, inf, -inf))
     }
     def _log_atom(x) { return where(sd == 0 and x == mean, 0, -inf) }
+    def _pinches() { return [sd, mean] }
     def _atom_places() { return [mean] }
     def _scoring_logpdf(x) { return -(_change(x - mean)^2 / 2 + _change(sd)^2) / sd^2 }
     def cdf(x) { return erfc(-standard(x) / sqrt(2)) / 2 }

@@ -46,6 +46,10 @@ law truncated(law, low=-inf, high=inf) {
         lump = _log_lump(law, x, ends)
         return where(_is_lump(lump) and x >= low and x <= high, lump - log_mass(), -inf)
     }
+    def _pinches() { return _pinches(law) }
+    def _holds_mass(x) { return _holds_mass(law, x) and x >= low and x <= high }
+    def _log_observed(x) { return where(x < low or x > high, -inf, _log_observed(law, x) - log_mass()) }
+    def _loose_width() { return _loose_width(law) }
     def _atom_places() { return _atom_places(law) }
     def log_below(x) { return _log_between(law, edge, _clamp(x, edge, high)) - log_mass() }
     def log_above(x) { return _log_between(law, _clamp(x, edge, high), high) - log_mass() }

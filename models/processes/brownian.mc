@@ -44,5 +44,7 @@ law bridge_max(from, to, variance) {
     def logpdf(x) {
         return where(x < low or x >= high, -inf, log(2 * (2 * x - from - to) / variance) + logsf(x))
     }
+    def _log_atom(x) { return where(variance == 0 and x == low, 0, -inf) }
+    def _pinches() { return [variance, low] }
     def invert(logp, logq) { return where(logq > -inf, reached(-_log_rest(logp, logq)), high) }
 }
