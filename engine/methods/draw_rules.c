@@ -154,5 +154,5 @@ static void rule_for_foreign(Tracer *tracer, struct ForeignCall *call) {
     study_foreign(study_of(tracer), call);
 }
 
-const DrawRules STUDY_RULES = {rule_for_call, rule_for_law,     rule_for_uniform,
-                               rule_for_end,  rule_for_foreign, true};
+const DrawRules STUDY_RULES = {
+    rule_for_call, rule_for_law, rule_for_uniform, rule_for_end, rule_for_foreign, NULL, true};

@@ -24,6 +24,7 @@ typedef struct DrawRules {
     bool (*end_first)(Tracer *tracer);
     // Settles how a compiled simulator draws. If this is NULL, such calls are refused.
     void (*foreign)(Tracer *tracer, struct ForeignCall *call);
+    void (*observe)(Tracer *tracer, Value laws, Place place); // is only told; may be NULL
     // Whether a long array may be drawn once for all its rows, as in a loop; else it is written
     // out.
     bool loops_over_rows;

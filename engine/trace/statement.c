@@ -1,3 +1,4 @@
+#include "engine/trace/draw.h"
 #include "engine/trace/follower.h"
 #include "engine/trace/long.h"
 
@@ -125,7 +126,12 @@ static void run_observe(Tracer *tracer, const Statement *statement) {
         trace_refuse(tracer, statement->value->place, "observe needs a law, but this is %s",
                      describe(tracer, arguments[0]));
     tracer->observes = true;
-    const char *member = tracer->informs ? "_scoring_logpdf" : "logpdf";
+    if (tracer->rules && tracer->rules->observe)
+        tracer->rules->observe(tracer, arguments[0], statement->value->place);
+    const bool has_masses = member_find(innermost(arguments[0]).law->definition, "_log_observed");
+    const char *member = tracer->informs ? "_scoring_logpdf"
+                         : has_masses    ? "_log_observed"
+                                         : "logpdf";
     weigh(tracer, call_on_law(tracer, member, arguments, 2, statement->value->place), statement);
     tracer->graph->rough = false;
 }

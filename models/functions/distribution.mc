@@ -34,7 +34,7 @@ def sample(law) {
 
 # For Fisher scoring: its Hessian in the parameters is minus the information. A law that does not
 # know its own has the square of the score stand in.
-def _scoring_logpdf(law, x) { return -_change(logpdf(law, x))^2 / 2 }
+def _scoring_logpdf(law, x) { return -_change(_log_observed(law, x))^2 / 2 }
 
 # Whether Sobol and Latin points should go through the quantile function, rather than the sampler.
 def _suits_points(law) { return 1 }
