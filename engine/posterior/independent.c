@@ -4,7 +4,8 @@
 // `prior` takes a candidate with Metropolis' chance. `sir` resamples one of a pool in proportion to
 // the weights, as they come. The last draw is in the pool too, which leaves no bias at any size.
 #include "engine/methods/draw_name.h"
-#include "engine/posterior/posterior.h"
+#include "engine/posterior/masses.h"
+#include "engine/trace/pinches.h"
 
 typedef struct {
     Tracing tracing;
@@ -44,8 +45,12 @@ static Value forward_law(Tracer *tracer, Value law, Place place) {
     const DrawName *name = draw_names_match(tracer, &forward->names);
     if (!tracer->frame->library)
         note_draw(tracer, &forward->seen);
-    if (!name)
-        return sample_law(tracer, law, place);
+    if (!name) {
+        const Value drawn = sample_law(tracer, law, place);
+        const Pinches pinches = law_pinches(tracer, law, place);
+        note_range(tracer->graph, law, &pinches, drawn);
+        return drawn;
+    }
     const Own *own = &forward->own[name - forward->names.items];
     const Value proposal = own_law(forward, own);
     const Place there = snippet_place(&own->request->law, 0);
@@ -55,9 +60,7 @@ static Value forward_law(Tracer *tracer, Value law, Place place) {
                own->request->draw.text);
     demand_cover(tracer, law, proposal, own->request);
     const Value x = unpack(tracer, sample_law(tracer, proposal, there));
-    const Term prior = log_density(tracer, law, x, place);
-    add_to_tally(tracer, TALLY_OF_FACTORS,
-                 term_subtract(tracer->graph, prior, log_density(tracer, proposal, x, there)));
+    add_to_tally(tracer, TALLY_OF_FACTORS, log_prior_ratio(tracer, law, proposal, x, there));
     return x;
 }
 
@@ -67,7 +70,10 @@ static Tracing *trace_forward(Posterior *posterior) {
     const PosteriorRequest *request = job->request;
     Forward *forward = NEW(arena, Forward, 1);
     Tracing *tracing = &forward->tracing;
-    *tracing = (Tracing){.rules = {.call = make_call, .law = forward_law, .uniform = plain_uniform},
+    *tracing = (Tracing){.rules = {.call = make_call,
+                                   .law = forward_law,
+                                   .uniform = plain_uniform,
+                                   .observe = note_observed},
                          .tracer = chain_tracer(posterior)};
     forward->own = read_own_laws(arena, request, &forward->names);
     trace_model(tracing, job, NULL);
@@ -79,6 +85,8 @@ static Tracing *trace_forward(Posterior *posterior) {
         if (!behind[term_node(tracing->uniforms.items[i])])
             PUSH(arena, predictive, tracing->uniforms.items[i]);
     set_predictions_apart(tracing, &predictive);
+    const Observations loose = loose_observations(tracing);
+    guard_observations(tracing, &loose);
     return tracing;
 }
 

@@ -1,5 +1,7 @@
 #include "engine/posterior/joint.h"
 
+#include "engine/posterior/masses.h"
+
 static const Latent *latent_at(const Joint *joint, size_t latent) {
     return &joint->posterior->latents.list.items[latent];
 }
@@ -73,6 +75,7 @@ Joint *trace_joint(const Posterior *posterior, Tracer *tracer, Chooser *choose, 
         refuse(tracer->arena, job->procedure_place,
                "which draws the observations depend on cannot be told for this model; use "
                "`sampler: prior` or `sampler: sir`");
+    guard_joint(joint);
     return joint;
 }
 

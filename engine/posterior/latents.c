@@ -2,6 +2,9 @@
 #include "engine/posterior/latents.h"
 
 #include "engine/base/hash.h"
+#include "engine/graph/zeros.h"
+#include "engine/posterior/masses.h"
+#include "engine/trace/pinches.h"
 
 #include <stdlib.h>
 
@@ -11,6 +14,7 @@ typedef struct {
     Latent latent; // without its texts
     Site site;
     Value law;
+    Pinches pinches;
     size_t statement;
     size_t first_uniform, end_uniform;
     size_t end; // of the draws that its sampler makes, which follow it
@@ -28,18 +32,14 @@ static uint64_t key_of_law(const Tracer *tracer) {
     return hash_pair(tracer->address, tracer->nesting);
 }
 
-// An atom has no density on the line, and that of from_cdf is not exact.
+// That of from_cdf is not exact.
 static bool has_density(Value law) {
-    const double discrete = term_value(law_field(law, "discrete", NAN));
-    if (!member_find(law.law->definition, "logpdf") || isnan(discrete) ||
-        is_library_law(law, "from_cdf"))
-        return false;
-    if (is_library_law(law, "normal") || is_library_law(law, "lognormal"))
-        return term_value(law_field(law, is_library_law(law, "normal") ? "sd" : "sigma", 1)) != 0;
-    if (is_library_law(law, "noncentral_chisq"))
-        return term_value(law_field(law, "df", 1)) != 0;
-    return discrete != 0 || (term_value(law_field(law, "has_atoms", 0)) == 0 &&
-                             !same_term(law_field(law, "low", -1), law_field(law, "high", 1)));
+    return member_find(law.law->definition, "logpdf") &&
+           !isnan(term_value(law_field(law, "discrete", NAN))) && !is_library_law(law, "from_cdf");
+}
+
+static Form form_without_density(Value law) {
+    return member_find(law.law->definition, "invert") ? FORM_SCORE : FORM_INNER;
 }
 
 // Under a random condition the law's arguments may be invalid wherever the draw is skipped. A
@@ -52,7 +52,7 @@ static Form form_of(Tracer *tracer, Value law, Value drawn) {
                                                              : FORM_INNER;
     if (certain && has_density(law))
         return term_value(law_field(law, "discrete", 0)) != 0 ? FORM_COUNT : FORM_REAL;
-    return member_find(law.law->definition, "invert") ? FORM_SCORE : FORM_INNER;
+    return form_without_density(law);
 }
 
 static Site copy_site(Arena *arena, const Site *site) {
@@ -93,6 +93,8 @@ static Value count_law(Tracer *tracer, Value law, Place place) {
     const Value drawn = unpack(tracer, sample_law(tracer, law, place));
     Draw *draw = close_draw(census, number, form_of(tracer, law, drawn));
     draw->law = law;
+    draw->pinches = law_pinches(tracer, law, place);
+    note_range(tracer->graph, law, &draw->pinches, drawn);
     draw->latent.size = is_array(drawn) ? length_of(drawn) : 1;
     draw->latent.own = name ? (size_t)(name - census->names.items) : NOT_FOUND;
     if (name && (draw->latent.form >= FORM_SCORE || draw->looped))
@@ -119,6 +121,35 @@ static Value count_call(Tracer *tracer, const Call *call) {
                "'%s' comes from a process or a def, which has no density; name a draw from a law",
                name->text->text);
     return value;
+}
+
+// A point mass has no density on the line. A mixture is then held by its choice and its parts,
+// whose density is smooth in the weights, as its quantiles are not.
+static void allow_for_mass(Arena *arena, Draw *draw, Term width, const Own *own) {
+    Latent *latent = &draw->latent;
+    if (latent->own == NOT_FOUND)
+        latent->form =
+            is_library_law(draw->law, "_mixture") ? FORM_INNER : form_without_density(draw->law);
+    else if (is_constant(width))
+        refuse(arena, snippet_place(&own[latent->own].request->law, 0), "%s", OWN_LAW_MISSES_MASS);
+    else
+        latent->pinched = true;
+}
+
+static void allow_for_masses(Census *census, const Own *own) {
+    const Graph *graph = census->tracing.tracer->graph;
+    Draw *const end = census->draws.items + census->draws.count;
+    Terms widths = {0};
+    for (const Draw *draw = census->draws.items; draw < end; draw++)
+        for (size_t k = 0; k < draw->pinches.widths.count; k++)
+            PUSH(graph->arena, widths, draw->pinches.widths.items[k]);
+    const bool *vanishes = may_vanish(graph, widths.items, widths.count);
+    for (Draw *draw = census->draws.items; draw < end; draw++) {
+        for (size_t k = 0; k < draw->pinches.widths.count; k++)
+            if (*vanishes++ && draw->latent.form != FORM_COUNT)
+                allow_for_mass(graph->arena, draw, draw->pinches.widths.items[k], own);
+        draw->latent.may_jump = draw->pinches.hidden && draw->latent.form == FORM_REAL;
+    }
 }
 
 static void add_laws(Tracer *tracer, Value laws, Place place, Laws *list) {
@@ -221,11 +252,14 @@ Own *read_own_laws(Arena *arena, const PosteriorRequest *request, DrawNames *nam
 static Census *take_census(Arena *arena, const Job *job, const Model *model, Latents *latents) {
     const PosteriorRequest *request = job->request;
     Census *census = NEW(arena, Census, 1);
-    census->tracing =
-        (Tracing){.rules = {.call = count_call, .law = count_law, .uniform = count_uniform},
-                  .tracer = lenient_tracer(arena, job, model)};
+    census->tracing = (Tracing){.rules = {.call = count_call,
+                                          .law = count_law,
+                                          .uniform = count_uniform,
+                                          .observe = note_observed},
+                                .tracer = lenient_tracer(arena, job, model)};
     latents->own = read_own_laws(arena, request, &census->names);
     trace_model(&census->tracing, job, latents->written_out);
+    allow_for_masses(census, latents->own);
     for (size_t i = 0; i < request->own.count; i++) {
         demand_found(arena, &census->names.items[i], &census->seen);
         const Value laws =
@@ -284,6 +318,7 @@ Latents find_latents(Arena *arena, const Job *job, const Model *model) {
     while (list_latents(arena, census, &latents))
         census = take_census(arena, job, model, &latents);
     latents.warnings = census->tracing.tracer->warnings;
+    latents.loose = loose_observations(&census->tracing);
     latents.observes = census->tracing.tracer->weighs;
     latents.by_key = NEW(arena, const Latent *, latents.list.count);
     latents.of_number = NEW(arena, size_t, latents.size);

@@ -23,6 +23,8 @@ typedef struct {
     size_t first, size; // of its numbers, among those of all latents
     size_t own;         // which of the user's laws proposes for it, or NOT_FOUND
     size_t pick;        // which law, where that is an array of them
+    bool pinched;       // the user's law proposes for it, though its own may have a point mass
+    bool may_jump;      // it is held by its density, though its cdf may have jumps
 } Latent;
 
 typedef struct {
@@ -40,6 +42,7 @@ typedef struct {
     Own *own;
     const Latent *looped; // one in a loop of random length, which no chain can hold; or NULL
     Names warnings;       // of the model
+    Observations loose;   // whose laws may have point masses that come and go
     bool observes;
 } Latents;
 

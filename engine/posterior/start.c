@@ -1,6 +1,6 @@
 // The routines of the warm-up that move no chain: one tries a starting point, and one surveys.
 #include "engine/base/hash.h"
-#include "engine/posterior/joint.h"
+#include "engine/posterior/masses.h"
 
 enum { MANY_LATENTS = 200 }; // whose samplers would make a large graph
 
@@ -49,6 +49,7 @@ void build_start(Posterior *posterior) {
         NEW(posterior->arena, Term, latents->size),
         {random_factor(graph, hash_text("stray")), random_factor(graph, hash_text("stray count"))}};
     const Joint *joint = trace_joint(posterior, tracer, choose_start, &starting);
+    probe_for_jumps(joint);
     const Term density = add_up(graph, &joint->tracing.densities);
     Term whole = density; // a draw on its very bound has no free coordinate
     for (size_t i = 0; i < latents->list.count; i++)

@@ -5,6 +5,15 @@
 #include "engine/posterior/terms.h"
 #include "engine/trace/draw.h"
 
+// An `observe` whose law has a point mass where the width is 0.
+typedef struct {
+    Term width;
+    size_t statement;
+    Place place;
+} Observation;
+
+typedef LIST(Observation) Observations;
+
 // The first member of whatever the rules need.
 typedef struct {
     DrawRules rules;
@@ -16,6 +25,7 @@ typedef struct {
     Summands faults;        // each is 0 unless an argument is invalid, or a requirement broken
     Summands late_faults;   // those of predictions, which fail the run instead of a proposal
     Summands sought_faults; // likewise, those of the expressions to be estimated
+    Observations observed;  // if the rules take note of them
 } Tracing;
 
 // Its checks only mark a lane, and what no output needs is not computed.

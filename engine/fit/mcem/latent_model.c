@@ -2,7 +2,7 @@
 
 #include "engine/base/hash.h"
 #include "engine/graph/derivative.h"
-#include "engine/posterior/joint.h"
+#include "engine/posterior/masses.h"
 #include "engine/tile/program.h"
 
 enum { MAX_SCORES = 1000000 };
@@ -62,6 +62,7 @@ static const Program *compile(Graph *graph, const Term *outputs, size_t count) {
 static const Program *compile_start(const Posterior *posterior) {
     Term *numbers = NEW(posterior->arena, Term, posterior->latents.size);
     const Joint *joint = trace(posterior, draw_afresh, numbers);
+    probe_for_jumps(joint);
     return compile(joint->tracing.tracer->graph, numbers, posterior->latents.size);
 }
 
