@@ -1,5 +1,6 @@
 // How a draw depends on its law's arguments.
 #include "engine/methods/study.h"
+#include "engine/trace/pinches.h"
 
 static bool is_tracked(const Graph *graph, Value value) {
     if (value.kind == VALUE_NUMBER)
@@ -51,6 +52,12 @@ static bool is_discrete(Value law) {
            term_value(field(law, "discrete")) != 0;
 }
 
+// As normal(m, 0) is. Its draw is a formula of its arguments, and has no score.
+static bool is_point(Value law) {
+    return is_simple(law) && !is_discrete(law) && frame_find(law.law, "low").kind == VALUE_NUMBER &&
+           same_term(field(law, "low"), field(law, "high"));
+}
+
 static Term ask(Study *study, const char *member, Value law, Value x, Place place) {
     Tracer *tracer = study->tracer;
     const unsigned simple = is_simple(law);
@@ -68,7 +75,7 @@ static Value unfit(Study *study, Value law, Value drawn, const char *lack) {
     return drawn;
 }
 
-static Value scored(Study *study, Value law, Value held, Place place) {
+static Value scored(Study *study, Value law, const Pinches *pinches, Value held, Place place) {
     Tracer *tracer = study->tracer;
     if (!has(law, "logpdf"))
         return unfit(study, law, held, "has no logpdf");
@@ -79,6 +86,10 @@ static Value scored(Study *study, Value law, Value held, Place place) {
         const Term end = field(law, ENDS[k]);
         if (!is_constant(end))
             PUSH(study->arena, tracer->tracking->ends, end);
+    }
+    for (size_t k = 0; k < pinches->widths.count; k++) {
+        PUSH(study->arena, tracer->tracking->widths, pinches->widths.items[k]);
+        PUSH(study->arena, tracer->tracking->masses, pinches->places.items[k]);
     }
     return held;
 }
@@ -152,15 +163,14 @@ static Term jumping_with(Graph *graph, Term x) {
 Value differentiable_draw(Study *study, Value law, Value drawn, Place place) {
     Tracer *tracer = study->tracer;
     const Tracking *tracking = tracer->tracking;
-    double low = 0;
-    if (drawn.kind == VALUE_NUMBER && !is_constant(drawn.number) &&
-        graph_known(tracer->graph, field(law, "low"), &low) && low >= 0)
-        graph_node(tracer->graph, term_node(drawn.number))->never_negative = true;
+    const Pinches pinches = law_pinches(tracer, law, place);
+    note_range(tracer->graph, law, &pinches, drawn);
     const Value held = hold_value(tracer, drawn, constant(0), place);
     if (!is_tracked(tracer->graph, law))
         return held;
     if (tracking->scores)
-        return scored(study, law, held, place);
+        return is_point(law) && !tracking->changed ? drawn
+                                                   : scored(study, law, &pinches, held, place);
     if (is_discrete(law)) {
         if (!has(law, "logpdf"))
             return unfit(study, law, held, "is discrete");

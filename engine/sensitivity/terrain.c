@@ -1,5 +1,6 @@
 // A trace in which parameters are nodes, and what it shows of how the outputs depend on them.
 #include "engine/sensitivity/terrain.h"
+#include "engine/graph/zeros.h"
 
 #include "engine/sensitivity/controls.h"
 
@@ -74,6 +75,14 @@ bool is_on_staircase(Terrain *terrain, const FoldedSteps *folded, size_t input) 
     return room.below + room.above < 2e-3 * fabs(value);
 }
 
+// No score sees a point mass move, as none sees the end of a support.
+static void count_masses_as_ends(const Graph *graph, Tracking *tracking) {
+    const bool *vanishes = may_vanish(graph, tracking->widths.items, tracking->widths.count);
+    for (size_t k = 0; k < tracking->widths.count; k++)
+        if (vanishes[k] && !is_constant(tracking->masses.items[k]))
+            PUSH(graph->arena, tracking->ends, tracking->masses.items[k]);
+}
+
 Terrain *survey_terrain(const Differ *differ, const Whereabouts *at, const size_t *parameters,
                         size_t count, bool scores) {
     const Study *study = differ->planner->study;
@@ -86,6 +95,7 @@ Terrain *survey_terrain(const Differ *differ, const Whereabouts *at, const size_
                   differ->output_count);
         add_terms(terrain, (Term[]){path->log_density, path->log_weight}, EXTRA_TERMS);
     }
+    count_masses_as_ends(study->tracer->graph, &terrain->tracking);
     add_terms(terrain, terrain->tracking.ends.items, terrain->tracking.ends.count);
     add_terms(terrain, terrain->tracking.fences.items, terrain->tracking.fences.count);
     const Jacobian all = jacobian_of(terrain);

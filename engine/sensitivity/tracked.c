@@ -17,7 +17,10 @@ static _Noreturn void refuse_method(const Terrain *terrain, size_t output, size_
         refuse(arena, differ->asked->method_place, "`%s` would be wrong, as %s; use `auto` or `fd`",
                method,
                unfit ? unfit
-                     : arena_format(arena, "the support of a law moves with '%s'", parameter));
+                     : arena_format(arena,
+                                    "the support of a law moves with '%s', or a point mass does, "
+                                    "such as a normal's where its sd is 0",
+                                    parameter));
     refuse(arena, differ->asked->method_place,
            "'%s' jumps as '%s' moves (at a comparison, a discrete draw, an index, the end of a "
            "loop, a division by 0 or a root of 0), and `%s` would miss the jumps; use `auto` or "

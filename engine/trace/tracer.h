@@ -30,13 +30,14 @@ typedef enum { PATH_WALK, PATH_BRIDGE, PATH_COMPONENTS, PATH_END_FIRST } PathRul
 
 // Of a trace whose parameters are nodes, to be differentiated.
 typedef struct {
-    bool scores;        // draws are held, and their log densities summed
-    Terms ends;         // of the supports of those laws, where they are not constants
-    const char *unfit;  // why the derivatives would be wrong, or NULL
-    Terms fences;       // the ends of the proposals outside which the outputs are said to be 0
-    FoldedSteps folded; // in the user's own text
-    bool lumpy;         // a law that is scored is discrete, or a mixture
-    unsigned asking;    // above 0 while the engine itself calls a law's member
+    bool scores;          // draws are held, and their log densities summed
+    Terms ends;           // of the supports of those laws, where they are not constants
+    Terms widths, masses; // those laws have a point mass at the second where the first is 0
+    const char *unfit;    // why the derivatives would be wrong, or NULL
+    Terms fences;         // the ends of the proposals outside which the outputs are said to be 0
+    FoldedSteps folded;   // in the user's own text
+    bool lumpy;           // a law that is scored is discrete, or a mixture
+    unsigned asking;      // above 0 while the engine itself calls a law's member
     // Of the draw that is running:
     NodeId first_node;
     bool changed; // by importance sampling
