@@ -183,7 +183,7 @@ static void note_edge(const Draw *draw, bool high, Term y) {
 }
 
 // Looks at three steps that each hold a chance of 2^-11: a jump makes the middle one stand out.
-static void insist_on_continuity(const Draw *draw, Term y) {
+static void insist_on_continuity(const Draw *draw, Term y, Term on_mass) {
     Graph *graph = draw->graph;
     const Term own = log_density(draw, y);
     const Term step = term_divide(graph, constant(0x1p-11), APPLY(graph, OP_EXP, own));
@@ -204,21 +204,36 @@ static void insist_on_continuity(const Draw *draw, Term y) {
     const Term jumps =
         APPLY(graph, OP_AND, less(graph, around, constant(0.05)),
               less(graph, APPLY(graph, OP_FMA, constant(8), around, constant(0.005)), changes[1]));
-    insist_on(draw->study, term_not(graph, jumps),
+    insist_on(draw->study, APPLY(graph, OP_OR, on_mass, term_not(graph, jumps)),
               "the draw's density jumps within its support, and the score would miss that; move "
               "another draw, or use `method: conditional`");
+}
+
+// A point mass at 0 stays put under 'scale', and so has no score. No other can be moved.
+static Term is_on_mass(const Draw *draw, Term y) {
+    Graph *graph = draw->graph;
+    const Density *density = draw->mover->density;
+    const Term on = less(graph, constant(-INFINITY), ask(draw, "_log_point_mass", number_value(y)));
+    const bool spares_zero = density->scales && density->method == DENSITY_LR;
+    insist_on(draw->study, term_not(graph, spares_zero ? APPLY(graph, OP_AND, on, y) : on),
+              "the draw's law has a point mass, which has no density to move; move another draw, "
+              "as Z in `Z ~ normal(); X = sqrt(N) * Z`, or use `method: lr` with 'scale' where the "
+              "mass is at 0");
+    return on;
 }
 
 static Term score(const Draw *draw, Term y) {
     const Mover *mover = draw->mover;
     const Term moved = moved_by(draw->graph, mover->density, y, mover->nudge);
-    tally(draw, TALLY_LOG_DENSITY, log_density(draw, moved));
+    const Term stays = is_on_mass(draw, y);
+    tally(draw, TALLY_LOG_DENSITY,
+          term_where(draw->graph, stays, constant(0), log_density(draw, moved)));
     if (mover->density->scales)
-        tally(draw, TALLY_LOG_DENSITY, mover->nudge);
+        tally(draw, TALLY_LOG_DENSITY, term_where(draw->graph, stays, constant(0), mover->nudge));
     note_edge(draw, false, y);
     note_edge(draw, true, y);
     if (mover->density->stage == STAGE_VETTING)
-        insist_on_continuity(draw, y);
+        insist_on_continuity(draw, y, stays);
     return mover->density->method == DENSITY_GLR ? moved : y;
 }
 
