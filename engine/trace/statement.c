@@ -117,6 +117,20 @@ static void weigh(Tracer *tracer, Value logs, const Statement *statement) {
     tracer->weighs = true;
 }
 
+static bool may_hold_mass(Value laws) {
+    if (laws.kind == VALUE_ROWS)
+        return may_hold_mass(laws.rows->element);
+    for (size_t i = 0; laws.kind == VALUE_ARRAY && i < laws.array->count; i++)
+        if (may_hold_mass(laws.array->items[i]))
+            return true;
+    return laws.kind == VALUE_LAW && member_find(laws.law->definition, "_log_observed");
+}
+
+static Value observe_one(Tracer *tracer, const Value *values, Place place, const void *member) {
+    return call_on_law(tracer, tracer->informs ? "_scoring_logpdf" : member,
+                       (Value[]){values[0], values[1]}, 2, place);
+}
+
 static void run_observe(Tracer *tracer, const Statement *statement) {
     Value arguments[2];
     tracer->graph->rough = tracer->rough;
@@ -128,11 +142,13 @@ static void run_observe(Tracer *tracer, const Statement *statement) {
     tracer->observes = true;
     if (tracer->rules && tracer->rules->observe)
         tracer->rules->observe(tracer, arguments[0], statement->value->place);
-    const bool has_masses = member_find(innermost(arguments[0]).law->definition, "_log_observed");
-    const char *member = tracer->informs ? "_scoring_logpdf"
-                         : has_masses    ? "_log_observed"
-                                         : "logpdf";
-    weigh(tracer, call_on_law(tracer, member, arguments, 2, statement->value->place), statement);
+    const Place place = statement->value->place;
+    weigh(tracer,
+          may_hold_mass(arguments[0])
+              ? broadcast(tracer, &(Broadcast){observe_one, "_log_observed", NULL, 2, place},
+                          arguments)
+              : observe_one(tracer, arguments, place, "logpdf"),
+          statement);
     tracer->graph->rough = false;
 }
 

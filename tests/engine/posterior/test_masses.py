@@ -90,6 +90,9 @@ class Masses(PosteriorTest):
             self.assertAlmostEqual(found["value"], 0.4, 5)
             self.assertAlmostEqual(found["stderr"], math.sqrt(0.24 / 5), 4)
 
+    def test_observed_among_other_laws(self):
+        self.assert_means(f"p ~ uniform(); observe [1, 0] ~ [normal(), {CLAIMS[0]}]", {"p": 1 / 3})
+
     def test_observed_on_a_mass_that_comes_and_goes(self):
         self.refuses("x[1:40] ~ bernoulli(0.5); observe range(40) - 1 ~ normal(0, x)", "sits on a")
         for sampler in "metropolis", "prior":
