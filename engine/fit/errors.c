@@ -143,6 +143,9 @@ static void add_noise(Fitting *fitting, const double *inverse) {
     else if (n > 1)
         check_wider(fitting, inverse);
     allow_for_rivals(fitting, inverse, noise);
+    for (size_t i = 0; i < n; i++)
+        if (solver_is_blurred(solver, i) && !solver_on_bound(solver, i))
+            noise[i * (n + 1)] += solver->widths[i] * solver->widths[i];
     allow_for_runner_up(fitting, noise);
     allow_for_cliffs(fitting, noise);
     if (!fitting->covariance) {

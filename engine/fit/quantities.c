@@ -78,7 +78,8 @@ static void difference_in(const Quantities *q, size_t i) {
     const double spread = q->fitting->undetermined[i] ? fmax(fabs(x), 1) : q->fitting->errors[i];
     if (!(spread > 0))
         return;
-    const double step = fmax(spread * (q->simulated ? 0.5 : 1e-4), 1e-9 * fabs(x));
+    const double least = fmin(1e-9 * fabs(x), fmax(spread / 16, 1e-14 * fabs(x)));
+    const double step = fmax(spread * (q->simulated ? 0.5 : 1e-4), least);
     double places[2];
     for (size_t side = 0; side < 2; side++) {
         q->point[i] = fmin(fmax(side ? x + step : x - step, solver->low[i]), solver->high[i]);

@@ -186,7 +186,7 @@ bool simulated_values(Simulated *s, const double *x, double *values, double *err
 // Row i of the Hessian that the objective would have if the means were linear in the unknowns.
 static bool linearised_row(Simulated *s, size_t i, double *row) {
     const double centre = s->settings[i];
-    const double step = 1e-3 * s->widths[i];
+    const double step = (centre + fmax(1e-3 * s->widths[i], 1e-14 * fabs(centre))) - centre;
     bool fine = true;
     memset(row, 0, s->n * sizeof *row);
     for (int side = -1; side <= 1; side += 2) {

@@ -2,10 +2,13 @@
 // Differences must be wider than the roughness, and the fit may stop well within the error.
 #include "engine/fit/smooth/parts.h"
 
-enum { MAX_DOUBLINGS = 12, MAX_HALVINGS = 16, MAX_CHORDS = 6, MAX_UNSETTLED = 4, MAX_RIVALS = 24 };
+enum { MAX_DOUBLINGS = 12, MAX_HALVINGS = 48, MAX_CHORDS = 6, MAX_UNSETTLED = 4, MAX_RIVALS = 48 };
+enum { MAX_ZOOMS = 3 }; // which leave a width of some hundred roundings
 
 // A width changes the objective by so many standard errors of that change.
 static const double CLEAR = 10;
+static const double VAST = 16;         // errors of the value, as the error of a change
+static const double NARROW = 1e-4;     // of an unknown's size: the least width, before any zoom
 static const double WELL_WITHIN = 0.2; // of a standard error
 static const double RIVAL_ERRORS = 2, TIE_ERRORS = 3;
 // At a kink, the slope on one side over the change of slope across two widths is up to two widths.
@@ -56,6 +59,15 @@ typedef struct {
     bool changes, bends; // clear of the noise
 } WidthTest;
 
+// Far beyond the scale on which an unknown acts, a few replications may carry the whole change, as
+// of a weight or an exponential. It is then no clearer of its noise than a tiny one.
+static bool is_vast(const Solver *solver, size_t i, double width, const double *shares) {
+    const double *own = solver->scratch->shares;
+    const double error = sqrt(vector_dot(own, own, solver->objective.groups));
+    return 4 * width < fabs(solver->x[i]) && error > 0 &&
+           !(error_of_change(solver, shares, 1) <= VAST * error);
+}
+
 static WidthTest test_width(Solver *solver, double value, size_t i, double width) {
     const Scratch *s = solver->scratch;
     WidthTest test = {0};
@@ -71,6 +83,8 @@ static WidthTest test_width(Solver *solver, double value, size_t i, double width
         if (s->trial[i] == solver->x[i] ||
             !isfinite(values[count] = scatter(solver, s->trial, NULL, shares)))
             continue;
+        if (is_vast(solver, i, width, shares))
+            return (WidthTest){true, true, true};
         test.changes |= is_clear(solver, value, values + count++, shares, 1, CLEAR);
     }
     test.defined = count > 0;
@@ -85,7 +99,7 @@ static double size_of(const Solver *solver, size_t i) {
 }
 
 static double narrowest_width(const Solver *solver, size_t i) {
-    return 1e-4 * size_of(solver, i);
+    return NARROW * solver_fineness(solver) * size_of(solver, i);
 }
 
 // It comes from above, since a width that crosses none of the jumps looks free of noise. Among
@@ -126,6 +140,25 @@ void tune_widths(Solver *solver) {
             solver->widths[i] = tuned_width(solver, value, i);
         else
             solver->widths[i] = 1e-3 * solver_reach(solver, i);
+}
+
+bool solver_is_blurred(const Solver *solver, size_t i) {
+    return solver->low[i] < solver->high[i] &&
+           (solver->objective.jumps || solver_is_free(solver, i)) &&
+           solver->widths[i] <= narrowest_width(solver, i);
+}
+
+// An unknown may act on a scale far below its size, as a date or a shaft's diameter does.
+bool zoom_in(Solver *solver) {
+    bool blurred = false;
+    for (size_t i = 0; i < solver->count; i++)
+        blurred |= solver_is_blurred(solver, i);
+    if (!blurred || solver->at->zooms == MAX_ZOOMS)
+        return false;
+    solver->at->zooms++;
+    solver->at->unsettled = 0;
+    tune_widths(solver);
+    return true;
 }
 
 static void add_square(const Solver *solver, const double *inverse, const double *slopes,
@@ -197,7 +230,8 @@ double solver_rival_distance(Solver *solver, const double *inverse, size_t i, do
     const Scratch *s = solver->scratch;
     const double *row = inverse + i * solver->count;
     const double value = scatter(solver, solver->x, NULL, s->shares);
-    const double nearest = fmax(4 * RIVAL_ERRORS * error, narrowest_width(solver, i));
+    const double nearest =
+        fmax(4 * RIVAL_ERRORS * error, fmin(solver->widths[i], NARROW * size_of(solver, i)));
     double farthest = 0;
     for (int side = -1; side <= 1; side += 2) {
         const double room = fabs((side < 0 ? solver->low : solver->high)[i] - solver->x[i]);
@@ -244,10 +278,8 @@ static bool has_room(const Solver *solver) {
     return false;
 }
 
-Verdict review_simulated(Solver *solver) {
+static Verdict review_at_this_zoom(Solver *solver) {
     const Scratch *s = solver->scratch;
-    if (!has_room(solver))
-        return VERDICT_CONVERGED;
     tune_widths(solver);
     solver_move(solver, solver->x);
     const double *hessian = solver_hessian(solver);
@@ -271,4 +303,14 @@ Verdict review_simulated(Solver *solver) {
     if (verdict == VERDICT_CONVERGED && settled && solver->objective.jumps)
         remove_bias(solver);
     return verdict == VERDICT_CONVERGED && !near ? VERDICT_STALLED : verdict;
+}
+
+Verdict review_simulated(Solver *solver) {
+    if (!has_room(solver))
+        return VERDICT_CONVERGED;
+    const Verdict verdict = review_at_this_zoom(solver);
+    if (verdict == VERDICT_GOING || !zoom_in(solver))
+        return verdict;
+    solver_move(solver, solver->x);
+    return VERDICT_GOING;
 }

@@ -39,6 +39,8 @@ bool solver_move(Solver *solver, const double *x);
 void solver_place(const Solver *solver, const double *direction, double length, double *point);
 // A change below this is within the tolerance.
 double solver_resolution(const Solver *solver, size_t i);
+// The share of its size on which an unknown is so far taken to act.
+double solver_fineness(const Solver *solver);
 // The greatest element of a step, in resolutions.
 double solver_extent(const Solver *solver, const double *step);
 // The same, in usual sizes.
@@ -87,6 +89,7 @@ Verdict probe_runaway(Solver *solver);
 Verdict review(Solver *solver);
 Verdict review_simulated(Solver *solver);
 void tune_widths(Solver *solver);
+bool zoom_in(Solver *solver); // allows narrower widths, if some unknown needs them
 bool differ_clearly(Solver *solver, const double *a, const double *b); // the values there
 
 // methods/simplex.c: one search from a fresh simplex, which moves to the best point that it finds.

@@ -105,9 +105,15 @@ double solver_reach(const Solver *solver, size_t i) {
     return fmax(fabs(solver->x[i]), typical(solver, i));
 }
 
+double solver_fineness(const Solver *solver) {
+    return ldexp(1, -10 * (int)solver->at->zooms);
+}
+
 double solver_resolution(const Solver *solver, size_t i) {
     const double near_zero = 1e-6 * fmin(typical(solver, i), 1);
-    return fmax(solver->tolerance * (fabs(solver->x[i]) + near_zero), 2e-3 * solver->widths[i]);
+    const double share =
+        fmax(solver->tolerance * solver_fineness(solver), fmin(solver->tolerance, 1e-15));
+    return fmax(share * (fabs(solver->x[i]) + near_zero), 2e-3 * solver->widths[i]);
 }
 
 double solver_extent(const Solver *solver, const double *step) {
@@ -191,8 +197,12 @@ bool solver_start(Solver *solver, const double *start) {
         return false;
     if (solver->objective.groups)
         tune_widths(solver);
-    return (solver->pilot && start_from_sample(solver, value)) ||
-           solver_move(solver, solver->origin);
+    if (solver->pilot && start_from_sample(solver, value))
+        return true;
+    while (!solver_move(solver, solver->origin))
+        if (!solver->objective.groups || !zoom_in(solver))
+            return false;
+    return true;
 }
 
 // Levenberg's rule: a step that had to be cut short turns the next one towards the gradient.

@@ -60,6 +60,7 @@ typedef struct {
     double damping;     // added to the scaled diagonal of Newton's kind of matrix
     uint64_t age;       // iterations since the method began
     uint64_t unsettled; // reviews of a simulated objective that led nowhere
+    uint64_t zooms;     // how often its narrowest widths have proved too wide
     uint64_t rough;     // the optimum is at a kink, a jump or an edge, so its slope is not 0
     uint64_t loose;     // rounding hides where in a flat valley it lies
     double
@@ -115,6 +116,9 @@ void solver_noise(Solver *solver, const double *inverse, double *covariance);
 // How far from x unknown i may do as well, for all that the random numbers show; 0 if that is no
 // further than its error allows.
 double solver_rival_distance(Solver *solver, const double *inverse, size_t i, double error);
+
+// Whether even the narrowest differences along unknown i span more than the noise, as at a kink.
+bool solver_is_blurred(const Solver *solver, size_t i);
 
 // Whether the value at the point is within the noise of that at x.
 bool solver_ties_with(Solver *solver, const double *point);
