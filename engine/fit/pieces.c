@@ -98,14 +98,43 @@ static Piece piece_beside(const Survey *survey, const Piece *piece, size_t i, in
     return next;
 }
 
+typedef struct {
+    Solver *solver;
+    const double *start;
+    double sign; // of the objective as it is shown
+} Climb;
+
+static Iterate climb_once(void *context, const Course *course) {
+    const Climb *climb = context;
+    const Verdict verdict = course->iterations == 0 && !solver_start(climb->solver, climb->start)
+                                ? VERDICT_DEGENERATE
+                                : solver_iterate(climb->solver);
+    return (Iterate){climb->sign * climb->solver->at->value, INFINITY, NULL, verdict};
+}
+
+// By the driver, so that checkpoints keep it. VERDICT_DEGENERATE if it cannot start.
+static Verdict climb_from(const Survey *survey, const double *start) {
+    const FitRequest *request = survey->fitting->request;
+    Climb climb = {survey->solver, start, request->minimizes ? 1 : -1};
+    const Drive drive = {.stopping = {.rule = STOP_ON_DISTANCE,
+                                      .minimizes = request->minimizes,
+                                      .iterations = PIECE_ITERATIONS},
+                         .step = climb_once,
+                         .context = &climb,
+                         .state = survey->solver->at,
+                         .state_size = survey->solver->state_size,
+                         .label = objective_name(request)};
+    return (Verdict)fit_drive(survey->fitting->proceeding, &drive).verdict;
+}
+
 // Says whether it is the best so far.
 static bool fit_piece(Survey *survey, Piece piece) {
     Solver *solver = survey->solver;
     survey->stairs |= ++survey->pieces > MAX_PIECES;
     confine(survey, piece.low, piece.high);
-    if (!solver_start(solver, piece.start))
+    const Verdict verdict = climb_from(survey, piece.start);
+    if (verdict == VERDICT_DEGENERATE)
         return false;
-    const Verdict verdict = solver_finish(solver, PIECE_ITERATIONS);
     survey->stairs |= verdict == VERDICT_LEVEL && ++survey->level > MAX_LEVEL;
     piece.converged = verdict == VERDICT_CONVERGED;
     piece.value = solver->at->value;

@@ -12,6 +12,8 @@ LIKELIHOOD = job("observe d.y ~ weibull(shape, scale)", {"shape": 3, "scale": 1}
                  data={"d": "d.h5"}, derive={"median": "scale * log(2)^(1 / shape)"})
 SIMULATED = job("W ~ exponential(scale=2)\nsales = q * (W > q)", {"q": 1}, {"q": [0, 50]},
                 {"maximize": "sales", "starts": 2}, estimate=["W"], replications=30000)
+PIECES = job("D ~ normal(10, 1)\ngain = 3 * (q >= 11) + (q >= 14) - (q - D)^2", {"q": 8}, "q",
+             {"maximize": "gain"}, replications=4000)
 NORMAL = job("observe y ~ normal(mu, sd[1])", {"mu": 0, "sd": [1], "y": [1, 2, 6], "cap": 9},
              ["mu", "sd"])
 USER = """params: {}
@@ -35,7 +37,7 @@ class SameBits(FolderTest):
             return file["records/trace_point"][()]
 
     def test_threads_instruction_sets_and_halts(self):
-        for text in (LIKELIHOOD, SIMULATED):
+        for text in (LIKELIHOOD, SIMULATED, PIECES):
             self.write("job.yaml", text)
             first = self.run_it("--threads", "1", "-o", "whole.h5", "--force")
             self.assertEqual(self.run_it("--threads", "3", "--isa", "scalar", "-o",
