@@ -1,6 +1,7 @@
 // The covariance of the optimum: from the observed information, from the spread of residuals, and
 // from the random numbers that a simulated objective was optimised on.
 #include "engine/fit/fitting.h"
+#include "kernels/scalar_math.h"
 #include "kernels/special/special.h"
 
 // Differences over twice the widths may change a variance by this factor.
@@ -218,8 +219,12 @@ static void find_covariance(Fitting *fitting) {
         add_residual_spread(fitting);
     if (fitting->covariance)
         return;
-    double *inverse = invert(fitting, solver_hessian(solver));
+    const double *hessian = solver_hessian(solver);
+    double *inverse = invert(fitting, hessian);
     if (!fitting->request->objective.text) {
+        if (!fitting->plan->simulated)
+            fitting->information = arena_copy(&fitting->proceeding->arena, hessian,
+                                              solver->count * solver->count, sizeof *hessian);
         fitting->covariance = inverse;
         result_note(fitting->proceeding->result, "Errors are from the observed information.");
     }
@@ -251,13 +256,19 @@ void find_errors(Fitting *fitting) {
             saved[k] = fitting->covariance[k];
 }
 
+double interval_reach(const Fitting *fitting) {
+    const double confidence = fitting->proceeding->plan->job->confidence;
+    return isinf(fitting->freedom)
+               ? -scalar_inverse_normal((1 - confidence) / 2)
+               : special_student_t_quantile(fitting->freedom, (1 + confidence) / 2);
+}
+
 void widen_intervals(const Fitting *fitting) {
     const Result *result = fitting->proceeding->result;
     const FitRequest *request = fitting->request;
     if (isinf(fitting->freedom))
         return;
-    const double t = special_student_t_quantile(
-        fitting->freedom, (1 + fitting->proceeding->plan->job->confidence) / 2);
+    const double t = interval_reach(fitting);
     for (size_t k = 0; k < result->estimates.count; k++) {
         double *const *fields = result->estimates.items[k].fields;
         for (size_t i = 0; i < shape_count(&result->estimates.items[k].shape); i++) {

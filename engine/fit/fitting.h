@@ -30,9 +30,10 @@ typedef struct {
     const double *runner_up; // the optimum of the next best piece; or NULL
     // Of the unknowns. Without a covariance there are no errors.
     double *covariance;
-    double *errors;     // NaN where there is none
-    bool *undetermined; // so that nothing which moves with them has an error
-    double freedom;     // of the errors; infinite unless they rest on the spread of residuals
+    double *information; // that it inverts, if that is exact; or NULL
+    double *errors;      // NaN where there is none
+    bool *undetermined;  // so that nothing which moves with them has an error
+    double freedom;      // of the errors; infinite unless they rest on the spread of residuals
 } Fitting;
 
 // smooth_plan.c
@@ -52,7 +53,8 @@ void look_beyond_joint_edges(Fitting *fitting); // which bound no piece; once th
 
 // errors.c
 void find_errors(Fitting *fitting);
-void widen_intervals(const Fitting *fitting); // for few degrees of freedom
+double interval_reach(const Fitting *fitting); // in errors, to each side
+void widen_intervals(const Fitting *fitting);  // so far reported, for few degrees of freedom
 
 // profile.c: replaces the intervals of the parameters, which are the first estimates
 void profile_intervals(Fitting *fitting);

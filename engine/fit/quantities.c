@@ -1,7 +1,6 @@
 // What is reported beside the parameters. Whatever is simulated uses fresh random numbers: those of
 // an ordinary job with this seed.
-#include "engine/base/matrix.h"
-#include "engine/fit/fitting.h"
+#include "engine/fit/propagation.h"
 #include "engine/fit/report.h"
 
 // A log of a mean weight with this error rests on 100 effective replications.
@@ -54,80 +53,6 @@ void report_objective(Fitting *fitting) {
         fit_report_number(proceeding, name, sign * value + 0.0, error);
 }
 
-typedef struct {
-    Fitting *fitting;
-    size_t count;
-    Exact *exact; // one of these two
-    Simulated *simulated;
-    double *values, *errors;
-    double *slopes; // a row for each value
-    double *point, *aside[2];
-} Quantities;
-
-static bool evaluate(const Quantities *q, const double *x, double *values, double *errors) {
-    if (q->simulated)
-        return simulated_values(q->simulated, x, values, errors);
-    memcpy(values, exact_values(q->exact, x), q->count * sizeof *values);
-    return true;
-}
-
-// Differences on common random numbers also see jumps. They span a share of the unknown's error.
-static void difference_in(const Quantities *q, size_t i) {
-    const Solver *solver = q->fitting->fitter.solver;
-    const double x = solver->x[i];
-    const double spread = q->fitting->undetermined[i] ? fmax(fabs(x), 1) : q->fitting->errors[i];
-    if (!(spread > 0))
-        return;
-    const double least = fmin(1e-9 * fabs(x), fmax(spread / 16, 1e-14 * fabs(x)));
-    const double step = fmax(spread * (q->simulated ? 0.5 : 1e-4), least);
-    double places[2];
-    for (size_t side = 0; side < 2; side++) {
-        q->point[i] = fmin(fmax(side ? x + step : x - step, solver->low[i]), solver->high[i]);
-        const bool fine = evaluate(q, q->point, q->aside[side], NULL);
-        places[side] = fine ? q->point[i] : x;
-        if (!fine)
-            memcpy(q->aside[side], q->values, q->count * sizeof(double));
-    }
-    q->point[i] = x;
-    for (size_t k = 0; k < q->count; k++)
-        q->slopes[k * solver->count + i] =
-            (q->aside[1][k] - q->aside[0][k]) / (places[1] - places[0]);
-}
-
-// The delta method.
-static double variance_from_fit(const Quantities *q, size_t k) {
-    const Fitting *fitting = q->fitting;
-    const size_t n = fitting->request->count;
-    const double *slopes = q->slopes + k * n;
-    double variance = 0;
-    for (size_t i = 0; i < n; i++)
-        if (slopes[i] != 0)
-            variance += fitting->undetermined[i]
-                            ? NAN
-                            : slopes[i] * vector_dot(fitting->covariance + i * n, slopes, n);
-    return variance;
-}
-
-static void add_errors_of_fit(Quantities *q) {
-    const Fitting *fitting = q->fitting;
-    Arena *arena = &fitting->proceeding->arena;
-    const size_t n = fitting->request->count;
-    // Errors that leave out those of the parameters would be too small.
-    const bool lacking = !fitting->request->objective.text || !q->simulated;
-    for (size_t k = 0; !fitting->covariance && lacking && k < q->count; k++)
-        q->errors[k] = NAN;
-    if (!fitting->covariance)
-        return;
-    q->slopes = NEW(arena, double, (q->count * n));
-    q->point = arena_copy(arena, fitting->fitter.solver->x, n, sizeof(double));
-    for (size_t side = 0; side < 2; side++)
-        q->aside[side] = NEW(arena, double, q->count);
-    for (size_t i = 0; i < n; i++)
-        difference_in(q, i);
-    for (size_t k = 0; k < q->count; k++)
-        q->errors[k] = sqrt(q->errors[k] * q->errors[k] + variance_from_fit(q, k));
-}
-
 static void check_quantity(const Quantities *q, const Reported *reported, const Tracing *tracing) {
     Result *result = q->fitting->proceeding->result;
     bool finite = true;
@@ -145,6 +70,32 @@ static void check_quantity(const Quantities *q, const Reported *reported, const 
     check_weights(q->fitting, reported->name, q->errors[reported->first]);
 }
 
+// A smooth quantity that is level at the optimum, such as a sum of residuals' squares, is no fault.
+static void report_quantity(const Quantities *q, const Reported *reported, bool rough) {
+    Proceeding *proceeding = q->fitting->proceeding;
+    const size_t first = reported->first;
+    const Estimate *estimate = fit_report(proceeding, reported->name, reported->shape,
+                                          q->values + first, q->errors + first);
+    bool bent = false;
+    for (size_t k = 0; k < shape_count(&reported->shape); k++) {
+        if (!q->ranges || !isfinite(q->errors[first + k]))
+            continue;
+        estimate->fields[FIELD_LOW][k] = q->ranges[first + k].low;
+        estimate->fields[FIELD_HIGH][k] = q->ranges[first + k].high;
+        bent |= q->ranges[first + k].bent;
+    }
+    if (bent && rough)
+        result_warn(proceeding->result,
+                    "%s jumps or bends within the parameters' errors, so its error is rough; its "
+                    "interval is widened to the values that it takes there",
+                    reported->name);
+    else if (bent)
+        result_note(proceeding->result,
+                    "%s is far from linear within the parameters' errors, so its interval is "
+                    "widened to the values that it takes there.",
+                    reported->name);
+}
+
 void report_quantities(Fitting *fitting) {
     Proceeding *proceeding = fitting->proceeding;
     const Job *job = proceeding->plan->job;
@@ -158,20 +109,18 @@ void report_quantities(Fitting *fitting) {
                     .errors = NEW(workshop->arena, double, tracing->values.count)};
     if (!q.count)
         return;
+    const Smoothness smoothness = smoothness_of(tracing, fitting->request->count);
     if (tracing->columns.count) {
         q.simulated = simulated_create(workshop, tracing, WANT_QUANTITIES, job->seed);
         proceeding->result->replications = job->replications;
     } else {
         q.exact = exact_create(workshop, tracing);
     }
-    if (!evaluate(&q, fitting->fitter.solver->x, q.values, q.errors))
+    if (!quantities_at(&q, fitting->fitter.solver->x, q.values, q.errors))
         fail_on_fresh_numbers(fitting);
     for (size_t r = 0; r < tracing->reported.count; r++)
         check_quantity(&q, &tracing->reported.items[r], tracing);
     add_errors_of_fit(&q);
-    for (size_t r = 0; r < tracing->reported.count; r++) {
-        const Reported *reported = &tracing->reported.items[r];
-        fit_report(proceeding, reported->name, reported->shape, q.values + reported->first,
-                   q.errors + reported->first);
-    }
+    for (size_t r = 0; r < tracing->reported.count; r++)
+        report_quantity(&q, &tracing->reported.items[r], smoothness.jumps || smoothness.kinks);
 }

@@ -155,8 +155,8 @@ static void fit_and_report(void *context) {
     if (request->profile_place.source)
         profile_intervals(fitting);
     report_objective(fitting);
-    report_quantities(fitting);
     widen_intervals(fitting);
+    report_quantities(fitting);
 }
 
 void run_smooth(Proceeding *proceeding) {
