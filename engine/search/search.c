@@ -328,11 +328,12 @@ static Attempt best_attempt(Search *search) {
     const Chart *chart = chart_survey(search->arena, &search->ground);
     const bool has_choices = chart->choices.count > 0;
     Attempt states = chart->is_chain && has_choices ? try_kind(search, true, 0) : (Attempt){0};
-    if (states.efficiency >= GOOD_FOR_STATES)
-        return states;
     // Plain moves may shorten every wait of a chain, until its loop hardly ends.
     const uint64_t scenarios = at_most(scenario_count(&search->ground.job), MOST_SCENARIOS);
-    const Attempt moves = try_kind(search, false, chart->is_chain ? ALLOWANCE * scenarios : 0);
+    const Attempt moves =
+        states.efficiency >= GOOD_FOR_STATES
+            ? (Attempt){0}
+            : try_kind(search, false, chart->is_chain ? ALLOWANCE * scenarios : 0);
     if (!chart->is_chain && has_choices &&
         moves.efficiency < (chart->has_clock ? GOOD_BY_CLOCK : POOR_EFFICIENCY))
         states = try_kind(search, true, 0);

@@ -6,8 +6,8 @@
 
 enum { MOST_RUNS = 600, LONGEST_ARRAY = 40, MOST_ELEMENTS = 16, GRID_OUTCOMES = 20 };
 
-static const char GRID[] = "[1e-9, 1e-8, 1e-7, 1e-6, 4e-6, 2e-5, 1e-4, 4e-4, 0.0015, 0.006, 0.02, "
-                           "0.07, 0.2, 0.4, 0.65, 0.85, 0.96, 0.995, 0.9998]";
+static const char GRID[] = "1e-9, 1e-8, 1e-7, 1e-6, 4e-6, 2e-5, 1e-4, 4e-4, 0.0015, 0.006, 0.02, "
+                           "0.07, 0.2, 0.4, 0.65, 0.85, 0.96, 0.995, 0.9998";
 
 // They have no atoms, and their cdf is exact.
 static const char *const CONTINUOUS[] = {"exponential", "uniform", "weibull",  "gamma", "lognormal",
@@ -226,8 +226,12 @@ static Choice choice_of(Arena *arena, Graph *graph, const char *name, Seen *seen
     const bool cut =
         cuts.count > 0 && cuts.count < MOST_OUTCOMES && (seen->is_uniform || !cuts.incomplete);
     choice.kind = cut ? CHOICE_CUTS : CHOICE_GRID;
-    choice.outcomes = cut ? cuts.count + 1 : GRID_OUTCOMES;
-    choice.levels = cut ? arena_format(arena, "cdf(original, [%s])", cuts.text) : GRID;
+    // A wait's grid ends at its horizon, if that is known, so that no piece straddles it.
+    const bool ends = seen->is_wait && cuts.count == 1;
+    choice.outcomes = cut ? cuts.count + 1 : (size_t)GRID_OUTCOMES + ends;
+    choice.levels = cut    ? arena_format(arena, "cdf(original, [%s])", cuts.text)
+                    : ends ? arena_format(arena, "min([%s, 1], cdf(original, %s))", GRID, cuts.text)
+                           : arena_format(arena, "[%s]", GRID);
     seen->is_compared = cuts.count > 0 || cuts.incomplete;
     choice.is_branch = cut && seen->is_uniform;
     seen->law_varies |= choice.is_branch;

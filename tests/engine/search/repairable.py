@@ -125,14 +125,3 @@ def pair(fail: float, mend: float, mission: float) -> System:
                   f"R ~ exponential(rate={mend}); M ~ exponential(rate={fail}); "
                   f"hit = M < R and t + M < {mission}; t += R }} }}",
                   reached_by(ladder(2, lambda i: (2 - i) * fail, lambda i: mend), mission)[2])
-
-
-def own_clocks(n: int, fatal: int, fail: float, mend: float, mission: float) -> System:
-    """Each unit has a repairer, and keeps the time of its next change."""
-    rates = ladder(fatal, lambda i: (n - i) * fail, lambda i: i * mend)
-    return System(f"down = zeros({n}); next[1:{n}] ~ exponential(rate={fail}); t = min(next); "
-                  f"hit = 0; while t < {mission} and not hit {{ i = sum(range({n}) * (next == t)); "
-                  f"down[i] = 1 - down[i]; hit = sum(down) >= {fatal}; "
-                  f"if down[i] {{ R ~ exponential(rate={mend}); next[i] = t + R }} "
-                  f"else {{ L ~ exponential(rate={fail}); next[i] = t + L }}; t = min(next) }}",
-                  reached_by(rates, mission)[fatal])

@@ -13,10 +13,6 @@ def job(system: System) -> str:
             "importance: {auto: hit}\n")
 
 
-def three_of_five(fail: float, style: str) -> System:
-    return repairable.k_of_n(5, 3, fail, 0.1, 100, style)
-
-
 class Chains(unittest.TestCase):
     def holds(self, system: System, error: float = 0.008) -> Any:
         result = run_job(job(system), "--threads", "1").json
@@ -27,7 +23,7 @@ class Chains(unittest.TestCase):
         return result
 
     def test_a_race_in_each_cycle(self) -> None:
-        self.holds(repairable.pair(1e-4, 0.1, 1000))
+        self.holds(repairable.pair(1e-6, 0.1, 1000))
 
     def test_a_queue_whose_service_varies(self) -> None:
         self.holds(repairable.busy_cycle(3, 0.1, 8))
@@ -39,12 +35,13 @@ class Chains(unittest.TestCase):
     def test_a_long_way_that_a_short_one_hides(self) -> None:
         self.holds(repairable.two_banks("hidden"))
 
-    def test_own_clocks_get_a_warning(self) -> None:
-        result = run_job(job(repairable.own_clocks(3, 2, 1e-4, 0.1, 100)), "--threads", "1").json
+    def test_a_race_of_an_array_gets_a_warning(self) -> None:
+        system = repairable.unlike_units([1e-6, 3e-5], [0.01, 0.02], [[1, 2]], 10, "race")
+        result = run_job(job(system), "--threads", "1").json
         self.assertIn("race of many waits", " ".join(result["warnings"]))
 
     def test_the_same_bits_when_pasted_and_on_more_threads(self) -> None:
-        system = three_of_five(1e-6, "uniform")
+        system = repairable.k_of_n(5, 3, 1e-6, 0.1, 100, "uniform")
         found = self.holds(system)
         note, = (note for note in found["notes"] if "importance:" in note)
         pasted = job(system).replace("importance: {auto: hit}", note[note.index("importance:"):])

@@ -8,9 +8,8 @@ from tests.models.laws.jobs import FORMS, ONE, LawTest, means, run, values
 from tests.support import ROOT, buffon
 
 REFERENCE = cases.reference()
-TESTED_ELSEWHERE = {"favoured", "piecewise",
-                    "mvnormal", "conditional_mvnormal", "dirichlet", "from_cdf", "rejection",
-                    "adaptive_rejection"}
+TESTED_ELSEWHERE = {"mvnormal", "conditional_mvnormal", "dirichlet", "from_cdf", "rejection",
+                    "adaptive_rejection", "favoured", "piecewise"}
 
 
 def definitions(form: Callable[[str], str]) -> str:
