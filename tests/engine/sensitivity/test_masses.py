@@ -17,7 +17,6 @@ class Masses(MethodTest):
         for draw, slope in {
                 "X ~ normal(m, s)": density(0.5), "X ~ normal(m, k)": half,
                 "L ~ lognormal(m, k)\nX = log(L)": half,
-                "X ~ mixture([0.5, 0.5], [normal(m, 0), normal(m, 1)])": half,
                 "A ~ normal(m + zeros(300), k)\nX = A[7]": half,
                 "X ~ normal(m, sqrt(N))": sum(density(0.5, 1 + n) / math.factorial(n)
                                               for n in range(20)) / math.e}.items():
@@ -25,6 +24,8 @@ class Masses(MethodTest):
             with self.subTest(draw):
                 self.assert_near(run(model, WRT % ("m", "auto")).estimates["d(y,m)"], slope, 0.1)
             self.refuses(model, WRT % ("m", "lr"), "`lr` would")
+        self.refuses("y ~ mixture([0.5, 0.5], [normal(m, 0), normal()])", WRT % ("m", "lr"),
+                     "point mass")
 
     def test_a_known_point_is_a_formula(self) -> None:
         found = run("X ~ normal(m, s)\ny = X^2", WRT % ("m", "lr")).estimates["d(y,m)"]
