@@ -46,6 +46,16 @@ static void look_ahead(const Advance *a, Worker *worker, size_t block) {
         worker->ahead[worker->ahead_count++] = cloud->sources[k] + (block + 1) * BLOCK;
 }
 
+// A weight that all particles share goes to the likelihood alone. Among their own weights, a vast
+// one would round the differences away.
+static void set_common_weight_aside(Cloud *cloud, size_t block, double *logs) {
+    if (!isfinite(logs[0]))
+        return;
+    if (block == 0)
+        cloud->common_log = logs[0];
+    memset(logs, 0, block_size(cloud, block) * sizeof *logs);
+}
+
 static bool advance_block(void *context, Worker *worker, size_t block) {
     const Advance *a = context;
     Cloud *cloud = a->cloud;
@@ -66,6 +76,8 @@ static bool advance_block(void *context, Worker *worker, size_t block) {
     if (!stage->weighs && !a->reports)
         return true;
     double *logs = stage->weighs ? worker->outputs + (stage->output_count - 1) * ROW : NULL;
+    if (logs && stage->weighs_alike)
+        set_common_weight_aside(cloud, block, logs);
     if (!weigh_block(cloud, worker, block, logs))
         return false;
     if (a->reports)
@@ -83,7 +95,10 @@ static bool move_particles(Advance *a, Gang gang) {
         cloud_release(cloud, stage->frees.items[k]);
     for (size_t k = 0; k < stage->writes.count; k++)
         cloud_hold(cloud, stage->writes.items[k]);
-    return gang_run(gang, cloud->block_count, advance_block, a);
+    cloud->common_log = 0;
+    const bool moved = gang_run(gang, cloud->block_count, advance_block, a);
+    cloud->weighing.banked += cloud->common_log;
+    return moved;
 }
 
 // Resampling adds noise, and gains nothing until the particles draw again.
@@ -108,6 +123,9 @@ static bool run_stage(Cloud *cloud, Gang gang) {
     const Stage *stage = walk_stage(&cloud->walk);
     Advance a = {cloud, stage, stage->ends_model || walk_ends_step(&cloud->walk)};
     double size = INFINITY;
+    // Weights count when they are used. Until then, a later one may even them out again.
+    if (stage->draws)
+        note_size(cloud, cloud->weighing.size);
     if (cloud->script->request->method == FILTER_REJECTION && stage->draws && stage->weighs) {
         if (!propose_until_accepted(cloud, gang, &size) ||
             !gang_run(gang, cloud->block_count, sum_up_block, &a))
@@ -121,7 +139,7 @@ static bool run_stage(Cloud *cloud, Gang gang) {
     cloud->weighing.equal &= !stage->weighs;
     if ((stage->weighs || a.reports) && !total_weights(cloud, &cloud->weighing))
         return fail_for_zero_weight(cloud, gang.workers);
-    note_size(cloud, fmin(size, cloud->weighing.size));
+    note_size(cloud, a.reports ? fmin(size, cloud->weighing.size) : size);
     if (a.reports && !summarise(cloud, gang))
         return false;
     for (size_t k = stage->lasting; k < stage->writes.count; k++)

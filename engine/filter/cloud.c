@@ -71,12 +71,14 @@ Cloud *cloud_create(const Script *script, size_t number, double *record) {
                      .blocks = calloc(blocks, sizeof(BlockWeights)),
                      .shares = calloc(blocks + 1, sizeof(double)),
                      .block_means = calloc(blocks * script->most_values + 1, sizeof(double)),
+                     .block_norms = calloc(blocks * script->most_values + 1, sizeof(Norms)),
                      .pitch = pitch,
                      .idle = (double **)calloc(script->column_count + 1, sizeof(double *)),
                      .storage = allocate_numbers(stored_columns(script) * pitch)};
     cloud->record = record;
     if (!cloud->walk.settings || !cloud->columns || !cloud->sources || !cloud->blocks ||
-        !cloud->shares || !cloud->block_means || !cloud->idle || !cloud->storage) {
+        !cloud->shares || !cloud->block_means || !cloud->block_norms || !cloud->idle ||
+        !cloud->storage) {
         cloud_free(cloud);
         return NULL;
     }
@@ -93,6 +95,7 @@ void cloud_free(Cloud *cloud) {
     free(cloud->blocks);
     free(cloud->shares);
     free(cloud->block_means);
+    free(cloud->block_norms);
     free((void *)cloud->idle);
     free(cloud->storage);
     free(cloud);

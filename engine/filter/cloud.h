@@ -32,6 +32,8 @@ typedef struct {
     uint32_t *ancestors;
     double *shares;      // by block: its part of the whole weight
     double *block_means; // by block, and by output of a subject
+    Norms *block_norms;  // likewise, at the model's end
+    double common_log;   // of the weight that the stage gives all particles alike; or 0
     double *scratch;     // columns in a row, for quantiles and rejection
     size_t pitch;        // of a column
     double **idle;       // the columns that are not in use

@@ -3,6 +3,7 @@
 // A filter of effective size m has a bias of about sd / m, which all k filters share, while the
 // standard error is sd / sqrt(m k). So m must be large in itself, and beside k.
 #include "engine/filter/report.h"
+#include "engine/statistics/mean.h"
 
 enum { FEWEST_PARTICLES = 20, FEWEST_IN_TAIL = 5, FEWEST_FILTERS = 4 };
 // The weights are very skewed where the size dips, and make it look larger than it is.
@@ -106,6 +107,51 @@ static void doubt_agreement(const Findings *findings, const Subject *subject) {
     }
 }
 
+static void doubt_rounding(const Findings *findings) {
+    const Script *script = findings->script;
+    for (size_t k = 0; k < script->request->filters; k++) {
+        const double step = findings->records[k * script->record_size + RECORD_ROUNDED_STEP];
+        if (step > 0) {
+            result_warn(findings->result,
+                        "at step %.0f the log weights are so large that rounding hides their "
+                        "differences, so the estimates may be far off; look for a gross outlier",
+                        fmin(step, (double)script->steps));
+            return;
+        }
+    }
+}
+
+// Over the particles of all filters. A quantile has no norms, and so passes.
+static bool is_carried_by_few(const Findings *findings, size_t offset) {
+    const Script *script = findings->script;
+    Norms all = {0};
+    for (size_t k = 0; k < script->request->filters; k++) {
+        const double *own =
+            findings->records + k * script->record_size + norms_offset(script, offset);
+        norms_join(&all, (Norms){own[0], own[1], own[2]});
+    }
+    const double size = spread_at(findings, RECORD_LAST_SIZE).mean;
+    return all.greatest > 0 &&
+           is_dominated(all.squares, all.fourths, size * (double)script->request->filters);
+}
+
+static void doubt_tail(const Findings *findings, const Subject *subject) {
+    const size_t count =
+        shape_count(&subject->shape) * numbers_per_element(findings->script, subject, true);
+    for (size_t i = 0; i < count; i++) {
+        if (is_carried_by_few(findings, subject->offset + i)) {
+            result_warn(findings->result,
+                        "a few particles dominate the variance of %s'%s', so its error may be far "
+                        "larger than shown; the tail is heavy or the event rare",
+                        subject->for_quantiles ? "a shortfall of "
+                        : subject->shape.rank  ? "an element of "
+                                               : "",
+                        subject->text->text);
+            return;
+        }
+    }
+}
+
 static void add_notes(const Findings *findings) {
     const Script *script = findings->script;
     const FilterRequest *request = script->request;
@@ -131,11 +177,14 @@ void report_doubts(const Findings *findings) {
                     filters == 1 ? "one filter gives no errors"
                                  : "the errors of so few filters are themselves very uncertain");
     doubt_sizes(findings);
+    doubt_rounding(findings);
     doubt_likelihood(findings);
     doubt_levels(findings);
-    for (size_t k = 0; k < story->subjects.count; k++)
+    for (size_t k = 0; k < story->subjects.count; k++) {
         if (!story->subjects.items[k].for_quantiles)
             doubt_agreement(findings, &story->subjects.items[k]);
+        doubt_tail(findings, &story->subjects.items[k]);
+    }
     add_notes(findings);
 }
 

@@ -13,7 +13,7 @@ static size_t numbers_of(const Script *script, const Subject *subject, bool at_e
 
 static void lay_out_records(Arena *arena, Script *script, Story *story) {
     size_t row_size = 1;
-    script->first_row = RECORD_HEAD;
+    script->first_norms = RECORD_HEAD;
     for (size_t k = 0; k < story->subjects.count; k++) {
         Subject *s = &story->subjects.items[k];
         if (s->for_quantiles && s->shape.rank == MAX_RANK)
@@ -21,11 +21,12 @@ static void lay_out_records(Arena *arena, Script *script, Story *story) {
         if (!s->for_quantiles && strcmp(s->text->text, "log_likelihood") == 0)
             refuse(arena, snippet_place(s->text, 0),
                    "a filter gives its own 'log_likelihood'; give this variable another name");
-        s->offset = script->first_row;
+        s->offset = script->first_norms;
         s->step_offset = row_size;
-        script->first_row += numbers_of(script, s, true);
+        script->first_norms += numbers_of(script, s, true);
         row_size += s->followed ? numbers_of(script, s, false) : 0;
     }
+    script->first_row = norms_offset(script, script->first_norms);
     script->row_size = row_size > 1 ? row_size : 0;
     script->record_size = script->first_row + script->steps * script->row_size;
 }

@@ -258,6 +258,7 @@ static void output_subjects(Cutter *c, Stage *stage, const Pause *pause, bool in
 static void output_pause(Cutter *c, Stage *stage, const Pause *pause) {
     stage->place = pause->place;
     stage->weighs = pause->weighs;
+    stage->weighs_alike = pause->weighs && !is_wide(&c->placement, pause->log_weight);
     stage->ends_step = pause->ends_step;
     stage->ends_model = pause->ends_model;
     output_subjects(c, stage, pause, true);

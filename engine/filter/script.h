@@ -4,6 +4,7 @@
 // out once and kept in settings. What differs is kept in columns, with a number for each particle.
 #pragma once
 
+#include "engine/filter/norms.h"
 #include "engine/filter/placement.h"
 #include "engine/job/filter.h"
 #include "engine/tile/machine.h"
@@ -51,7 +52,8 @@ typedef struct {
 
     Place place;
     bool draws, weighs, ends_step, ends_model;
-    uint32_t stepped; // the setting that says whether it does end a step; NO_SETTING for always
+    bool weighs_alike; // all particles get the same weight from it
+    uint32_t stepped;  // the setting that says whether it does end a step; NO_SETTING for always
 
     LIST(Move) moves; // of settings, at its end
     Jump jump;
@@ -62,7 +64,8 @@ enum {
     RECORD_LOG_LIKELIHOOD,
     RECORD_LEAST_SIZE, // the effective sample size after an observation
     RECORD_LEAST_STEP,
-    RECORD_LOST_STEP, // the first at which a particle or two had all the weight; or 0
+    RECORD_LOST_STEP,    // the first at which a particle or two had all the weight; or 0
+    RECORD_ROUNDED_STEP, // the first at which the log weights were too large to tell apart; or 0
     RECORD_LAST_SIZE,
     RECORD_RESAMPLINGS,
     RECORD_PROPOSALS,
@@ -79,13 +82,18 @@ typedef struct {
     size_t most_reads, most_writes, most_outputs, most_values; // of any stage
     bool keeps_founders; // in the last column, as particles hand some value down through many steps
     uint64_t steps, observations, stage_runs;
-    // A record is its head, the last numbers, and a row for each step that starts with its
-    // effective sample size.
-    size_t first_row, row_size, record_size;
+    // A record is its head, the last numbers, the Norms of each, and a row for each step that
+    // starts with its effective sample size.
+    size_t first_norms, first_row, row_size, record_size;
 } Script;
 
 // Fills in the stages, and what they need of columns and settings.
 void script_cut(Script *script, const Placement *placement);
+
+// Where a record has the Norms of the last number at this offset.
+static inline size_t norms_offset(const Script *script, size_t offset) {
+    return script->first_norms + NORM_NUMBERS * (offset - RECORD_HEAD);
+}
 
 // In a record: a mean, or a quantile for each level, followed at the end by as many shortfalls.
 static inline size_t numbers_per_element(const Script *script, const Subject *subject,

@@ -234,8 +234,12 @@ static void weigh_steps(Tracer *tracer, const Statement *statement, const Sight 
     teller->row_count = is_constant(tracer->mask) ? rows : 0;
     Sight *wholes = NEW(tracer->arena, Sight, story->subjects.count);
     Sight *parts = NEW(tracer->arena, Sight, story->subjects.count);
-    for (size_t k = 0; k < story->subjects.count; k++)
-        wholes[k] = glance(tracer, k, NULL);
+    for (size_t k = 0; k < story->subjects.count; k++) {
+        const Definition *expression = story->subjects.items[k].expression;
+        wholes[k] =
+            glance(tracer, k,
+                   rows > 1 ? NULL : index_beside_loops(&teller->timing, expression, statement));
+    }
     for (size_t row = 0; row < rows; row++) {
         const Sight part = slice(tracer->arena, logs, axis_of_length(&logs->shape, rows), row);
         if (!joins)

@@ -14,6 +14,14 @@ static double weighted_mean(const Worker *worker, const double *x, size_t count,
     return mean;
 }
 
+static Norms norms_about(const Worker *worker, const double *x, size_t count, double mean) {
+    Norms norms = {0};
+    for (size_t i = 0; i < count; i++)
+        if (worker->weights[i] > 0)
+            norms_add(&norms, worker->weights[i] * (x[i] - mean));
+    return norms;
+}
+
 void sum_block(Cloud *cloud, const Worker *worker, size_t block) {
     const Stage *stage = walk_stage(&cloud->walk);
     const size_t count = block_size(cloud, block);
@@ -26,6 +34,9 @@ void sum_block(Cloud *cloud, const Worker *worker, size_t block) {
                                   ? cloud->columns[stage->writes.items[at]] + block * BLOCK
                                   : worker->outputs + at * ROW;
             *mean = weighted_mean(worker, x, count, cloud->blocks[block].sum);
+            if (stage->ends_model)
+                cloud->block_norms[mean - cloud->block_means] =
+                    norms_about(worker, x, count, *mean);
         }
     }
 }
@@ -39,6 +50,21 @@ static double join_means(const Cloud *cloud, const double *means, size_t stride)
     for (size_t b = first; b < cloud->block_count; b++)
         sum += cloud->shares[b] > 0 ? cloud->shares[b] * (means[b * stride] - centre) : 0;
     return centre + sum;
+}
+
+static void keep_norms(const Cloud *cloud, const double *number, Norms norms) {
+    const size_t offset = norms_offset(cloud->script, (size_t)(number - cloud->record));
+    memcpy(cloud->record + offset, &norms, sizeof norms);
+}
+
+static Norms join_norms(const Cloud *cloud, const Norms *of_blocks, size_t stride) {
+    Norms norms = {0};
+    for (size_t b = 0; b < cloud->block_count; b++) {
+        Norms part = of_blocks[b * stride];
+        part.greatest *= cloud->shares[b] > 0 ? cloud->shares[b] / cloud->blocks[b].sum : 0;
+        norms_join(&norms, part);
+    }
+    return norms;
 }
 
 // Puts each particle's part of the whole weight into the spare column.
@@ -65,11 +91,17 @@ static void find_quantiles(const Cloud *cloud, const double *column, double *out
     for (size_t k = 0; k < request->levels.count; k++) {
         const double level = request->levels.items[k];
         const double quantile = out[k] = weighted_quantile(items, count, level, items + count);
+        if (!shortfalls)
+            continue;
         double excess = 0;
-        for (size_t i = 0; shortfalls && i < count; i++)
-            excess += items[i].value > quantile ? items[i].weight * (items[i].value - quantile) : 0;
-        if (shortfalls)
-            out[request->levels.count + k] = quantile + excess / (1 - level);
+        Norms norms = {0};
+        for (size_t i = 0; i < count; i++) {
+            const double term = items[i].weight * fmax(items[i].value - quantile, 0);
+            excess += term;
+            norms_add(&norms, term);
+        }
+        out[request->levels.count + k] = quantile + excess / (1 - level);
+        keep_norms(cloud, out + request->levels.count + k, norms);
     }
 }
 
@@ -84,6 +116,10 @@ static bool summarise_subject(Cloud *cloud, Worker *worker, const SubjectOutputs
             return error_set(&worker->error, STATUS_FAILED, snippet_place(subject->text, 0),
                              "'%s' is NaN or infinite in a particle of filter %zu",
                              subject->text->text, cloud->number + 1);
+        if (!subject->for_quantiles && stage->ends_model)
+            keep_norms(cloud, out,
+                       join_norms(cloud, cloud->block_norms + (means + i - cloud->block_means),
+                                  stage->value_count));
         if (subject->for_quantiles && isfinite(*out))
             find_quantiles(cloud, cloud->columns[stage->writes.items[outputs->first_output + i]],
                            out, stage->ends_model);

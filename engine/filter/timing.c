@@ -90,7 +90,8 @@ size_t last_observing(const Timing *timing, const Statement *loop) {
     return NOT_FOUND;
 }
 
-// Looks for `name`: anywhere if there is no counter, and else indexed by the counter.
+// Looks for `name`: anywhere if there is no counter, and else indexed by the counter, or by
+// anything if that is empty.
 typedef struct {
     const char *name, *counter;
 } Sought;
@@ -103,7 +104,7 @@ static bool is_sought(const Expression *expression, Sought sought) {
     const Expression *const *parts = expression->parts.items;
     return expression->kind == EXPRESSION_INDEX &&
            is_sought(parts[0], (Sought){sought.name, NULL}) && parts[1]->kind != EXPRESSION_RANGE &&
-           find_in_expression(parts[1], (Sought){sought.counter, NULL});
+           (!*sought.counter || find_in_expression(parts[1], (Sought){sought.counter, NULL}));
 }
 
 static const Expression *find_in_expression(const Expression *expression, Sought sought) {
@@ -149,4 +150,19 @@ Moment moment_of(const Definition *expression, const Statement *loop, size_t las
         moment.index = element ? element->parts.items[1] : NULL;
     }
     return moment;
+}
+
+const Expression *index_beside_loops(const Timing *timing, const Definition *expression,
+                                     const Statement *statement) {
+    bool is_path = false;
+    for (size_t i = 0; i < timing->statements.count; i++) {
+        const Statement *loop = timing->statements.items[i].statement;
+        const size_t last = last_observing(timing, loop);
+        is_path |= last != NOT_FOUND && moment_of(expression, loop, last).index;
+    }
+    if (!is_path || !statement->value)
+        return NULL;
+    const Sought sought = {returned_expression(expression)->name, ""};
+    const Expression *element = find_in_expression(statement->value, sought);
+    return element ? element->parts.items[1] : NULL;
 }

@@ -37,3 +37,7 @@ typedef struct {
 } Moment;
 
 Moment moment_of(const Definition *expression, const Statement *loop, size_t last_observing);
+
+// The index at which an observation beside the time loops reads a path that they follow; or NULL.
+const Expression *index_beside_loops(const Timing *timing, const Definition *expression,
+                                     const Statement *statement);

@@ -4,6 +4,8 @@
 
 #include <inttypes.h>
 
+static const double LARGEST_LOG = 0x1p48; // beyond it, rounding changes a weight by 3% or more
+
 bool find_top(const Cloud *cloud, Worker *worker, double *logs, const double *before, size_t count,
               BlockWeights *sums) {
     fetch_ahead(worker);
@@ -101,6 +103,8 @@ bool total_weights(Cloud *cloud, Weighing *weighing) {
         cloud->shares[b] /= sum;
     weighing->log_mean = top + scalar_log(sum / (double)cloud->particles);
     weighing->size = sum * sum / squares;
+    if (fabs(top) > LARGEST_LOG && cloud->record[RECORD_ROUNDED_STEP] == 0)
+        cloud->record[RECORD_ROUNDED_STEP] = (double)cloud->walk.at.steps + 1;
     return true;
 }
 
