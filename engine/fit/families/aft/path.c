@@ -13,6 +13,10 @@
 enum { DEFAULT_PATH = 20, MAX_ROWS = 200000 };
 static const double PATH_RANGE = 0.01; // the last penalty over the first
 
+// Widths of the smoothing, over the spread of the log times. The first inflates coefficients by
+// about 5%. Below the second, too few pairs may lie within it to give a curvature.
+static const double WIDE = 0.5, NARROW = 0.01, FEWEST_PAIRS = 20;
+
 // Takes off the mean, and gives the standard deviation.
 static double centre(double *x, size_t rows) {
     double sum = 0;
@@ -60,6 +64,33 @@ static void start(const Family *family, size_t number, Proceeding *proceeding, d
     memcpy(point, ((const Aft *)family)->start, family->size * sizeof *point);
 }
 
+// The smoothing's width is in the covariates' units, and is set against differences of log times.
+// Under a penalty, many standardised covariates widen it by design.
+static void check_smoothing(Plan *plan, const Aft *aft, const FamilyRequest *request, double spread,
+                            double failures) {
+    const size_t rows = request->of.items->rows;
+    double squares = 0;
+    for (size_t k = 0; k < request->covariates.count; k++)
+        squares += vector_dot(aft->covariates[k], aft->covariates[k], rows);
+    bool penalised = !request->unscaled;
+    for (size_t i = 0; i < request->penalties.count; i++)
+        penalised = penalised && request->penalties.items[i] > 0;
+    if (penalised)
+        squares /= (double)request->covariates.count;
+    const double width = sqrt(squares) / (double)rows / spread;
+    const bool narrow =
+        request->unscaled && width < NARROW && width * failures * (double)rows < FEWEST_PAIRS;
+    if (width <= WIDE && !narrow)
+        return;
+    const char *warning = arena_format(
+        &plan->arena, "the smoothing is %.2g times as wide as the spread of the log times, so %s%s",
+        width,
+        narrow ? "the fit may stop short and its errors mean little"
+               : "it dominates the fit, and the coefficients may be far too large",
+        request->unscaled ? "; rescale the covariates, or leave out `standardize: false`" : "");
+    PUSH(&plan->arena, plan->warnings, warning);
+}
+
 static size_t path_length(const FamilyRequest *request) {
     return request->penalties.count ? request->penalties.count
            : request->path          ? request->path
@@ -88,6 +119,7 @@ void plan_aft(Plan *plan, FamilyPlan *own) {
     if (spread == 0)
         refuse(arena, of->place, "'%s' never varies, so there is nothing to explain", of->name);
     load_covariates(arena, aft, request, spread / sqrt(failures));
+    check_smoothing(plan, aft, request, spread, failures);
     aft->family = (Family){.rules = &RULES, .scratch = AFT_TILES * TILE_ROWS + size};
     family_add(arena, &aft->family, lasso_piece(aft, size));
     family_divide(&aft->family, of->rows, failures * (double)(3 * size + 50), 8);

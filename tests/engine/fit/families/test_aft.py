@@ -62,3 +62,11 @@ class FailureTimes(FamilyTest):
                           / field(estimates, ["coefficients"], "stderr"))
         self.assertAlmostEqual(np.std(scores), 1, delta=0.15)
         self.assertLess(abs(np.mean(scores, axis=0)).max(), 4 / math.sqrt(50))
+
+    def test_units_that_spoil_the_smoothing(self):
+        x, _, _ = self.study(1)
+        for unit, standardize, words in ((100, False, "dominates the fit"), (1, False, None),
+                                         (1e-4, False, "errors mean little"), (100, True, None)):
+            self.table("x", a=x[:, 0] * unit)
+            warnings = self.fit(**AFT, penalties=0, standardize=standardize).json["warnings"]
+            self.assertEqual([words in text for text in warnings], [True] if words else [])
