@@ -60,6 +60,21 @@ DrawName *draw_names_match(Tracer *tracer, const DrawNames *names) {
     return first;
 }
 
+bool draw_name_encloses(Tracer *tracer, const DrawName *name) {
+    const Site *site = tracer->site;
+    while (site && !matches(tracer, name->path, site))
+        site = site->parent;
+    return site != NULL;
+}
+
+bool draw_name_enters(Tracer *tracer, const DrawName *name, const char *inner) {
+    for (const Expression *part = target_name(name->path); part->kind == EXPRESSION_FIELD;
+         part = target_name(part->parts.items[0]))
+        if (strcmp(part->name, inner) == 0 && matches(tracer, part->parts.items[0], tracer->site))
+            return true;
+    return false;
+}
+
 const char *site_name(Arena *arena, const Site *site) {
     const char *name = target_name(site->statement->targets.items[0])->name;
     return site->parent ? arena_format(arena, "%s.%s", site_name(arena, site->parent), name) : name;

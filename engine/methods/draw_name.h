@@ -19,6 +19,12 @@ bool draw_name_matches(Tracer *tracer, DrawName *name);
 // The first that does, or NULL.
 DrawName *draw_names_match(Tracer *tracer, const DrawNames *names);
 
+// Whether the name covers the running draw, or one within which that runs.
+bool draw_name_encloses(Tracer *tracer, const DrawName *name);
+
+// Whether it leads through the draw `inner` of the def that is being drawn.
+bool draw_name_enters(Tracer *tracer, const DrawName *name, const char *inner);
+
 // The site's name without indices, as in "S.W".
 const char *site_name(Arena *arena, const Site *site);
 

@@ -144,10 +144,10 @@ static Value rule_for_call(Tracer *tracer, const Call *call) {
 }
 
 // A tilt keeps the meaning that it has without strata.
-static bool rule_for_end(Tracer *tracer) {
+static bool rule_for_end(Tracer *tracer, const char *inner) {
     Study *study = study_of(tracer);
     const bool tilted = study->changes && study->changes->drift;
-    return study->strata && !tilted && strata_cover_end(study);
+    return study->strata && !tilted && strata_cover_end(study, inner);
 }
 
 static void rule_for_foreign(Tracer *tracer, struct ForeignCall *call) {

@@ -1,15 +1,21 @@
 #include "engine/methods/strata.h"
 
+static DrawNames names_of(Arena *arena, const Snippets *draws) {
+    DrawNames names = {0};
+    for (size_t i = 0; i < draws->count; i++) {
+        const DrawName name = draw_name_of(arena, &draws->items[i]);
+        PUSH(arena, names, name);
+    }
+    return names;
+}
+
 Strata *strata_survey(Study *study) {
     Strata *strata = NEW(study->arena, Strata, 1);
     strata->stratify = &study->job->sampling.stratify;
     strata->surveying = true;
-    const Snippets *draws = &strata->stratify->draws;
-    for (size_t i = 0; i < draws->count; i++) {
-        const DrawName name = draw_name_of(study->arena, &draws->items[i]);
-        PUSH(study->arena, strata->names, name);
-    }
-    strata->of_process = NEW(study->arena, bool, draws->count);
+    strata->names = names_of(study->arena, &strata->stratify->draws);
+    strata->moved = names_of(study->arena, &study->job->density.draws);
+    strata->of_process = NEW(study->arena, bool, strata->names.count);
     return strata;
 }
 
@@ -74,9 +80,20 @@ void strata_cover_motion(Study *study) {
     expect_end(study->strata);
 }
 
+// A density's pilot vets its move without strata, so strata must not change what is moved.
+static bool is_moved(Study *study, const char *inner) {
+    const DrawNames *moved = &study->strata->moved;
+    for (size_t i = 0; i < moved->count; i++)
+        if (draw_name_encloses(study->tracer, &moved->items[i]) ||
+            draw_name_enters(study->tracer, &moved->items[i], inner))
+            return true;
+    return false;
+}
+
 // A price with both a Brownian motion and jumps is stratified by the motion alone.
-bool strata_cover_end(Study *study) {
-    if (!covers(study) || is_directed(study->strata) || study->strata->has_end)
+bool strata_cover_end(Study *study, const char *inner) {
+    if (!covers(study) || is_directed(study->strata) || study->strata->has_end ||
+        is_moved(study, inner))
         return false;
     expect_end(study->strata);
     return true;

@@ -15,6 +15,7 @@ typedef struct {
 typedef struct Strata {
     const Stratify *stratify;
     DrawNames names;
+    DrawNames moved; // by a density
     bool surveying;
     bool *of_process; // by name: only its last value is stratified
     LIST(Axis) axes;
@@ -38,7 +39,10 @@ void strata_begin_path(Study *study);
 void strata_rewind(Study *study, size_t used);
 bool strata_cover_law(Study *study, Value law, Place place);
 void strata_cover_motion(Study *study);
-bool strata_cover_end(Study *study);
+
+// Whether the running process should take the form that draws its last value first, in which its
+// draw `inner` is missing or has another meaning.
+bool strata_cover_end(Study *study, const char *inner);
 Term strata_place(Study *study, Term u);
 
 // Samples each law in the same strata, for only one of the samples is kept.

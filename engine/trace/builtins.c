@@ -26,9 +26,9 @@ static Value run_is_text(Tracer *tracer, const Call *call) {
 }
 
 static Value run_end_first(Tracer *tracer, const Call *call) {
-    (void)call;
-    return constant_value(tracer->rules && tracer->rules->end_first &&
-                          tracer->rules->end_first(tracer));
+    return constant_value(call->values->kind == VALUE_TEXT && tracer->rules &&
+                          tracer->rules->end_first &&
+                          tracer->rules->end_first(tracer, call->values->text));
 }
 
 #define OPERATION(name, arguments, count, ID, summary)                                             \
@@ -92,7 +92,7 @@ static const Builtin builtins[] = {
     FUNCTION("_is_library", "law", 1, 1, query_is_library, NULL),
     FUNCTION("_has_tails", "law", 1, 1, query_has_tails, NULL),
     FUNCTION("_scan", "f, n", 2, 2, query_scan, NULL),
-    FUNCTION("_end_first", "", 0, 0, run_end_first, NULL),
+    FUNCTION("_end_first", "inner", 1, 1, run_end_first, NULL),
     FUNCTION("negligible", "c", 1, 1, hint_negligible,
              "the comparison c, whose switch derivatives may ignore"),
     FUNCTION("_value", "x", 1, 1, hint_value, NULL),

@@ -21,7 +21,7 @@ typedef struct DrawRules {
     // Plainly, graph_uniform. Uniforms of low rank come early in their path or array.
     Term (*uniform)(Tracer *tracer, uint64_t address, uint64_t rank);
     // Whether the process that asks should draw its last value next, and then fill in. May be NULL.
-    bool (*end_first)(Tracer *tracer);
+    bool (*end_first)(Tracer *tracer, const char *inner);
     // Settles how a compiled simulator draws. If this is NULL, such calls are refused.
     void (*foreign)(Tracer *tracer, struct ForeignCall *call);
     void (*observe)(Tracer *tracer, Value laws, Place place); // is only told; may be NULL

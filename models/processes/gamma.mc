@@ -3,7 +3,7 @@ def gamma_process(t[], shape, scale) {
     dt = _steps(t)
     require _amount(shape), "shape must be a finite number, and not negative"
     require _amount(scale), "scale must be a finite number, and not negative"
-    if _end_first() and shape * scale > 0 {
+    if _end_first("step") and shape * scale > 0 {
         total ~ gamma(shape * last(t), scale=scale)
         path ~ _gamma_between(t, 0, len(t), shape, 0, total)
         return path

@@ -51,7 +51,7 @@ def heston(t[], spot, drift, v0, speed, level, vol_of_var, rho) {
     growth = _accumulated(drift, t)
 
     # The second motion is B, and the first is the part of W that is independent of B.
-    stratified = _end_first()
+    stratified = _end_first("W")
     W ~ wiener(t, 2)
     Z = shocks(W, t)
     # Strata cut the first motion, so there it stands for the whole of W.

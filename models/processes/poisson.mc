@@ -43,7 +43,7 @@ def _dealt_counts(means[]) {
 # the number of events up to each time; intensity may vary in time
 def poisson_process(t[], intensity) {
     means = _step_events(intensity, t)
-    if _end_first() { dealt ~ _dealt_counts(means); count = dealt } else { count ~ poisson(means) }
+    if _end_first("count") { dealt ~ _dealt_counts(means); count = dealt } else { count ~ poisson(means) }
     return cumsum(count)
 }
 
@@ -59,7 +59,7 @@ def poisson_arrivals(n, intensity) {
 # total, count: the sum of independent draws from the law `jump`, one at each Poisson event
 def compound_poisson(t[], intensity, jump) {
     means = _step_events(intensity, t)
-    if _end_first() { dealt ~ _dealt_counts(means); count = dealt } else { count ~ poisson(means) }
+    if _end_first("count") { dealt ~ _dealt_counts(means); count = dealt } else { count ~ poisson(means) }
     for i in 1:len(t) {
         added = 0
         for k in 1:count[i] {

@@ -40,6 +40,17 @@ class Processes(base.DensityTest):
                 with self.subTest(density=density, keys=keys):
                     self.assert_density(run(ASIAN, density, PRICES, **FEW, **keys), asian, 4e-4)
 
+    def test_strata_leave_hestons_motions_as_they_are(self) -> None:
+        # The truth is the Fourier inverse of Heston's characteristic function.
+        truth = {40.0: 0.0280577, 50.0: 0.0341704, 60.0: 0.0199930}
+        model = "S ~ heston(grid(1, 4), 50, 0.03, 0.05, 3, 0.06, 0.2, 0.3); X = last(S)"
+        for density in (SCALE, GLR, {"method": "glr", "through": "S.W"}):
+            for allocation in ("proportional", "post"):
+                with self.subTest(density=density, allocation=allocation):
+                    strata = {"draw": "S", "strata": 8, "allocation": allocation}
+                    outcome = run(model, density, list(truth), sampling={"stratify": strata})
+                    self.assert_density(outcome, truth.__getitem__, 4e-4, "step bias")
+
     def test_gaussian_processes(self) -> None:
         average = normal(0, sqrt(5 * 9 / 96))
         rate = normal((1 - exp(-1)) / 2, 0.5 * sqrt((1 - exp(-2)) / 2))
