@@ -82,6 +82,7 @@ static Scope enter_draw(Study *study) {
     if (name && !outer.stratified) {
         study->strata->running = name;
         study->strata->has_end = false;
+        study->strata->inner = NULL;
     }
     return outer;
 }

@@ -1,5 +1,7 @@
 #include "engine/methods/strata.h"
 
+#include "engine/methods/importance.h"
+
 static DrawNames names_of(Arena *arena, const Snippets *draws) {
     DrawNames names = {0};
     for (size_t i = 0; i < draws->count; i++) {
@@ -9,12 +11,22 @@ static DrawNames names_of(Arena *arena, const Snippets *draws) {
     return names;
 }
 
+static DrawNames other_names(Study *study) {
+    DrawNames names = names_of(study->arena, &study->job->density.draws);
+    for (size_t i = 0; i < study->reused.count; i++)
+        PUSH(study->arena, names, study->reused.items[i]);
+    for (size_t i = 0; study->changes && i < study->changes->rules.count; i++)
+        PUSH(study->arena, names, study->changes->rules.items[i].name);
+    return names;
+}
+
 Strata *strata_survey(Study *study) {
     Strata *strata = NEW(study->arena, Strata, 1);
     strata->stratify = &study->job->sampling.stratify;
     strata->surveying = true;
     strata->names = names_of(study->arena, &strata->stratify->draws);
     strata->moved = names_of(study->arena, &study->job->density.draws);
+    strata->others = other_names(study);
     strata->of_process = NEW(study->arena, bool, strata->names.count);
     return strata;
 }
@@ -29,8 +41,8 @@ void strata_begin_path(Study *study) {
     strata_rewind(study, 0);
 }
 
-static bool is_directed(const Strata *strata) {
-    return strata->stratify->radius || strata->stratify->along.place.source;
+bool strata_are_directed(const Strata *strata) {
+    return strata->summed || strata->stratify->radius || strata->stratify->along.place.source;
 }
 
 static bool *of_process(const Strata *strata) {
@@ -43,7 +55,8 @@ static bool covers(const Study *study) {
 
 static bool places_next(const Study *study) {
     const Strata *strata = study->strata;
-    return covers(study) && (!*of_process(strata) || strata->end_next || is_directed(strata));
+    return covers(study) &&
+           (!*of_process(strata) || strata->end_next || strata_are_directed(strata));
 }
 
 static void read_edges_of(Study *study, Value law, Place place) {
@@ -58,17 +71,34 @@ static void read_edges_of(Study *study, Value law, Place place) {
     study->strata->end_count = edges.size + 1;
 }
 
+// The process is drawn step by step, and the sum of the steps' normals is near its last value.
+static void cut_the_sum(Study *study) {
+    Strata *strata = study->strata;
+    if (strata->names.count > 1 || strata->stratify->edges.place.source || *of_process(strata))
+        refuse(study->arena, strata->stratify->place,
+               "the job, or the proposal that 'auto' found, names '%s', so the process is drawn "
+               "step by step and its last value cannot be cut; stratify it alone, with 'strata' "
+               "or 'probabilities', or use `points: sobol`",
+               strata->inner->text->text);
+    strata->summed = true;
+    strata->axes.count = 0;
+    strata->inner = NULL;
+}
+
 bool strata_cover_law(Study *study, Value law, Place place) {
     Strata *strata = study->strata;
+    if (strata->surveying && strata->inner && covers(study))
+        cut_the_sum(study);
     if (!places_next(study))
         return false;
-    if (strata->surveying && strata->stratify->edges.place.source && !is_directed(strata))
+    if (strata->surveying && strata->stratify->edges.place.source && !strata_are_directed(strata))
         read_edges_of(study, law, place);
     return true;
 }
 
 static void expect_end(Strata *strata) {
     strata->end_next = strata->has_end = *of_process(strata) = true;
+    strata->inner = NULL;
     strata->ends = NULL;
     strata->end_count = 0;
 }
@@ -76,26 +106,36 @@ static void expect_end(Strata *strata) {
 void strata_cover_motion(Study *study) {
     if (!covers(study))
         return;
-    study->tracer->paths = is_directed(study->strata) ? PATH_WALK : PATH_END_FIRST;
+    study->tracer->paths = strata_are_directed(study->strata) ? PATH_WALK : PATH_END_FIRST;
     expect_end(study->strata);
 }
 
 // A density's pilot vets its move without strata, so strata must not change what is moved.
-static bool is_moved(Study *study, const char *inner) {
+static bool is_moved(Study *study) {
     const DrawNames *moved = &study->strata->moved;
     for (size_t i = 0; i < moved->count; i++)
-        if (draw_name_encloses(study->tracer, &moved->items[i]) ||
-            draw_name_enters(study->tracer, &moved->items[i], inner))
+        if (draw_name_encloses(study->tracer, &moved->items[i]))
             return true;
     return false;
 }
 
+static const DrawName *name_within(Study *study, const char *inner) {
+    const DrawNames *others = &study->strata->others;
+    for (size_t i = 0; i < others->count; i++)
+        if (draw_name_enters(study->tracer, &others->items[i], inner))
+            return &others->items[i];
+    return NULL;
+}
+
 // A price with both a Brownian motion and jumps is stratified by the motion alone.
 bool strata_cover_end(Study *study, const char *inner) {
-    if (!covers(study) || is_directed(study->strata) || study->strata->has_end ||
-        is_moved(study, inner))
+    Strata *strata = study->strata;
+    if (!covers(study) || strata_are_directed(strata) || strata->has_end || is_moved(study))
         return false;
-    expect_end(study->strata);
+    strata->inner = name_within(study, inner);
+    if (strata->inner)
+        return false;
+    expect_end(strata);
     return true;
 }
 
@@ -106,7 +146,7 @@ static void survey_next(Study *study, bool of_end) {
                        .count = strata->end_count,
                        .ends = strata->ends};
     strata->normal_count++;
-    if (!is_directed(strata))
+    if (!strata_are_directed(strata))
         PUSH(study->arena, strata->axes, axis);
 }
 
@@ -118,7 +158,7 @@ static Term place_next(Study *study, Term u, bool of_end) {
             survey_next(study, of_end);
         return u;
     }
-    if (!is_directed(strata))
+    if (!strata_are_directed(strata))
         return next < strata->axes.count ? place_on_axis(study, &strata->axes.items[next], u) : u;
     if (!strata->normals)
         strata->normals = strata_normals(study);

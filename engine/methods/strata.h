@@ -15,19 +15,22 @@ typedef struct {
 typedef struct Strata {
     const Stratify *stratify;
     DrawNames names;
-    DrawNames moved; // by a density
+    DrawNames moved;  // by a density
+    DrawNames others; // all that the job names for other purposes
     bool surveying;
     bool *of_process; // by name: only its last value is stratified
     LIST(Axis) axes;
     size_t normal_count; // that a direction or radius covers
+    bool summed;         // the direction stands in for a last value that cannot be drawn first
     Table direction;     // of length 1
     Table edges;         // of a variable
 
     // Of the path being traced:
     const DrawName *running;
-    bool end_next;      // the next uniform gives a process's last value
-    bool has_end;       // the running draw has had such a uniform
-    const double *ends; // from the law that is running
+    bool end_next;         // the next uniform gives a process's last value
+    bool has_end;          // the running draw has had such a uniform
+    const DrawName *inner; // keeps the running process from drawing its last value first
+    const double *ends;    // from the law that is running
     size_t end_count;
     size_t used;   // uniforms placed so far
     Term *normals; // turned or scaled into the stratum
@@ -35,6 +38,7 @@ typedef struct Strata {
 
 // strata.c: which uniforms are covered, and where they go
 Strata *strata_survey(Study *study);
+bool strata_are_directed(const Strata *strata);
 void strata_begin_path(Study *study);
 void strata_rewind(Study *study, size_t used);
 bool strata_cover_law(Study *study, Value law, Place place);

@@ -178,7 +178,8 @@ static void note_strata(Study *study) {
         study->arena, "%zu strata%s.", study->design.group_count,
         strata->axes.count > 1
             ? arena_format(study->arena, ", in a grid over %zu draws", strata->axes.count)
-            : "");
+        : strata->summed ? ", of the sum of the normals behind the process's steps"
+                         : "");
     PUSH(study->arena, study->notes, note);
 }
 
@@ -191,7 +192,7 @@ static void complete_survey(Study *survey) {
         PUSH(survey->arena, strata->axes, (Axis){0});
     if (stratify->variable.text && stratify->edges.place.source)
         strata->edges = strata_edges(survey);
-    if (strata->normal_count && (stratify->radius || stratify->along.place.source))
+    if (strata->normal_count && strata_are_directed(strata))
         strata_read_direction(survey);
     choose_axes(survey);
     strata->surveying = false;

@@ -24,12 +24,20 @@ static Table unit_direction(Study *survey) {
     return (Table){given.size, unit};
 }
 
+static Table diagonal(Arena *arena, size_t count) {
+    double *unit = NEW(arena, double, count);
+    for (size_t i = 0; i < count; i++)
+        unit[i] = 1 / sqrt((double)count);
+    return (Table){count, unit};
+}
+
 void strata_read_direction(Study *survey) {
     Strata *strata = survey->strata;
     const bool radius = strata->stratify->radius;
     Axis axis = {0};
     if (!radius)
-        strata->direction = unit_direction(survey);
+        strata->direction =
+            strata->summed ? diagonal(survey->arena, strata->normal_count) : unit_direction(survey);
     if (strata->stratify->edges.place.source) {
         const Table edges = strata_edges(survey);
         double *below = NEW(survey->arena, double, edges.size);

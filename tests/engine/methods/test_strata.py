@@ -101,6 +101,29 @@ class Processes(MethodTest):
         self.at_last_time(f"poisson_process({t}, s -> 3 * s)", 6, 50)
         self.at_last_time(f"compound_poisson({t}, 2, uniform(1, 2))", 6, 15)
 
+    def test_jump_processes_whose_steps_are_named(self) -> None:
+        def poisson_below(count: int, mean: float) -> float:
+            return sum(math.exp(-mean) * mean**k / math.factorial(k) for k in range(count))
+        keys = strata("draw: X, strata: 8")
+        claims = sum((poisson_below(n + 1, 6) - poisson_below(n, 6)) * poisson_below(n, 8)
+                     for n in range(60))
+        for process, level, truth, proposal in (
+                ("poisson_process(grid(1, 4), 3)", 14, 1 - poisson_below(15, 3),
+                 "X.count: {tilt: 1.6}"),
+                ("gamma_process(grid(1, 4), 3, 1)", 18, poisson_below(3, 18),
+                 "X.step.G: {tilt: 0.8}"),
+                ("compound_poisson(grid(3, 3), 2, exponential(scale=1.5))", 12, claims,
+                 "X.count: {tilt: 0.2}")):
+            model = f"X ~ {process}\ny = last(X) > {level}"
+            for importance in (proposal, "auto: y"):
+                self.finds(model, f"{keys}\nimportance: {{{importance}}}", truth, widest=0.03)
+        model = "X ~ poisson_process(grid(1, 16), 30)\ny = last(X)"
+        tilt = "\nimportance: {X.count: {tilt: 0.01}}"
+        self.finds(model, keys + tilt, 30, 4)
+        self.refuses(model, strata("draw: X, edges: [30]") + tilt, "drawn step by step")
+        self.finds("X ~ compound_poisson([1, 2], 3, uniform())\ny = last(X)",
+                   keys + "\n  split: {reuse: [X.count], copies: 2}", 3)
+
     def test_the_path_keeps_its_law(self) -> None:
         for process, means, variances in (
                 ("gamma_process([1, 3, 4], 2, 0.5)", [1, 3, 4], [0.5, 1.5, 2]),
