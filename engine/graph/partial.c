@@ -50,6 +50,30 @@ static Term difference_in_shape(Graph *graph, Operation operation, Term *x, unsi
     return quotient(graph, operation, x, k, low, term_add(graph, x[k], step));
 }
 
+static Term hazard(Graph *graph, Term log_density, Term log_tail) {
+    return APPLY(graph, OP_EXP, term_subtract(graph, log_density, log_tail));
+}
+
+static Term log_normal_density(Graph *graph, Term x) {
+    const double log_root_two_pi = 0.91893853320467274178;
+    return APPLY(graph, OP_FMA, term_multiply(graph, x, x), constant(-0.5),
+                 constant(-log_root_two_pi));
+}
+
+// (n t + sqrt(t^2 + 2 n + 2)) / (n + 1): above the normal hazard at t for n = 1, below it for 3.
+static Term hazard_bound(Graph *graph, Term t, double n) {
+    const Term root = APPLY(graph, OP_SQRT, APPLY(graph, OP_FMA, t, t, constant(2 * n + 2)));
+    return term_multiply(graph, APPLY(graph, OP_FMA, constant(n), t, root), constant(1 / (n + 1)));
+}
+
+// Far to the left the two logarithms cancel, and there the bounds close in.
+static Term of_log_normal_cdf(Graph *graph, Term x, Term y) {
+    const Term t = APPLY(graph, OP_MAX, negated(graph, x), constant(-40));
+    const Term plain = hazard(graph, log_normal_density(graph, x), y);
+    return APPLY(graph, OP_MIN, APPLY(graph, OP_MAX, plain, hazard_bound(graph, t, 3)),
+                 hazard_bound(graph, t, 1));
+}
+
 static Term of_one_operand(Graph *graph, Operation operation, Term x, Term y) {
     const double two_over_root_pi = 1.1283791670955125739;
     const double root_two_pi = 2.5066282746310005024;
@@ -78,6 +102,7 @@ static Term of_one_operand(Graph *graph, Operation operation, Term x, Term y) {
     case OP_ERFC:
         return bell(graph, operation == OP_ERF ? two_over_root_pi : -two_over_root_pi, -1, x);
     case OP_INVERSE_NORMAL: return bell(graph, root_two_pi, 0.5, y);
+    case OP_LOG_NORMAL_CDF: return of_log_normal_cdf(graph, x, y);
     default: return central_difference(graph, operation, (Term[MAX_OPERANDS]){x}, 0);
     }
 }
@@ -89,10 +114,6 @@ static Term either(Graph *graph, Term condition, bool first) {
 // (count + more) / x, which is 0 where the numerator is.
 static Term count_over(Graph *graph, Term count, double more, Term x) {
     return APPLY(graph, OP_CHAIN, term_add(graph, count, constant(more)), reciprocal(graph, x));
-}
-
-static Term hazard(Graph *graph, Term log_density, Term log_tail) {
-    return APPLY(graph, OP_EXP, term_subtract(graph, log_density, log_tail));
 }
 
 static Term digamma(Graph *graph, Term x, double more) {
@@ -128,12 +149,62 @@ static Term of_special(Graph *graph, Operation operation, Term *x, unsigned k, T
         return count_over(graph, x[k - 2], -1, x[k]);
     if (operation == OP_LOG_BETA_P && k >= 2)
         return k == 2 ? hazard(graph, graph_apply(graph, OP_LOG_BETA_DENSITY, x), y) : constant(0);
+    if (operation == OP_LOG_STUDENT_T_CDF && k == 1)
+        return hazard(graph, graph_apply(graph, OP_LOG_STUDENT_T_DENSITY, x), y);
+    if ((operation == OP_LOG_NONCENTRAL_CHISQ_CDF || operation == OP_LOG_NONCENTRAL_CHISQ_SF) &&
+        k == 2)
+        return term_multiply(
+            graph, hazard(graph, graph_apply(graph, OP_LOG_NONCENTRAL_CHISQ_DENSITY, x), y),
+            constant(operation == OP_LOG_NONCENTRAL_CHISQ_CDF ? 1 : -1));
     const bool noncentral =
         operation >= OP_LOG_NONCENTRAL_CHISQ_DENSITY && operation <= OP_LOG_NONCENTRAL_CHISQ_SF;
     if (operation == OP_LOG_GAMMA_P || operation == OP_LOG_GAMMA_Q || operation == OP_LOG_BETA_P ||
         (noncentral && k < 2))
         return difference_in_shape(graph, operation, x, k, noncentral && k == 1);
     return central_difference(graph, operation, x, k);
+}
+
+static Term log_inverse_gaussian_density(Graph *graph, Term mean, Term shape, Term y) {
+    const Term gap = term_subtract(graph, term_divide(graph, y, mean), constant(1));
+    const Term root = APPLY(graph, OP_SQRT, term_divide(graph, shape, y));
+    return term_add(graph, log_normal_density(graph, term_multiply(graph, root, gap)),
+                    APPLY(graph, OP_LOG, term_divide(graph, root, y)));
+}
+
+// With df = 0, the quantile may rest on the mass at 0.
+static Term log_noncentral_density(Graph *graph, Term df, Term ncp, Term y) {
+    const Term density = APPLY(graph, OP_LOG_NONCENTRAL_CHISQ_DENSITY, df, ncp, y);
+    double known = 0;
+    return graph_known(graph, df, &known) && known > 0
+               ? density
+               : term_where(graph, y, density, constant(INFINITY));
+}
+
+static Term log_density_at_quantile(Graph *graph, Operation operation, const Term *x, Term y) {
+    switch (operation) {
+    case OP_NORMAL_INVERT: return log_normal_density(graph, y);
+    case OP_GAMMA_INVERT: return APPLY(graph, OP_LOG_GAMMA_DENSITY, x[0], y);
+    case OP_BETA_INVERT:
+        return APPLY(graph, OP_LOG_BETA_DENSITY, x[0], x[1], y,
+                     term_subtract(graph, constant(1), y));
+    case OP_STUDENT_T_INVERT: return APPLY(graph, OP_LOG_STUDENT_T_DENSITY, x[0], y);
+    case OP_NONCENTRAL_CHISQ_INVERT: return log_noncentral_density(graph, x[0], x[1], y);
+    default: return log_inverse_gaussian_density(graph, x[0], x[1], y);
+    }
+}
+
+// The last two operands are log p and log q, with p + q = 1. So dy = p q (d log p - d log q) /
+// f(y), which leans on the more accurate of them without a switch. A quantile that has rounded to
+// an end of the support stays there.
+static Term of_quantile(Graph *graph, Operation operation, Term *x, unsigned k, unsigned logp,
+                        Term y) {
+    if (k < logp)
+        return central_difference(graph, operation, x, k);
+    const Term density = log_density_at_quantile(graph, operation, x, y);
+    const Term rate =
+        term_where(graph, APPLY(graph, OP_LESS, constant(-INFINITY), density),
+                   hazard(graph, term_add(graph, x[logp], x[logp + 1]), density), constant(0));
+    return k == logp ? rate : negated(graph, rate);
 }
 
 Term partial_derivative(Graph *graph, Term result, unsigned k) {
@@ -160,6 +231,13 @@ Term partial_derivative(Graph *graph, Term result, unsigned k) {
                  : term_multiply(
                        graph, x[1],
                        APPLY(graph, OP_POW, x[0], term_subtract(graph, x[1], constant(1))));
+    case OP_NORMAL_INVERT:
+    case OP_GAMMA_INVERT:
+    case OP_BETA_INVERT:
+    case OP_STUDENT_T_INVERT:
+    case OP_NONCENTRAL_CHISQ_INVERT:
+    case OP_INVERSE_GAUSSIAN_INVERT:
+        return of_quantile(graph, node->operation, x, k, node->operand_count - 2U, result);
     default: return of_special(graph, node->operation, x, k, result);
     }
 }

@@ -69,6 +69,27 @@ class Values(DensityTest):
                 with self.subTest(method=method, design=design):
                     self.assert_density(run(ERLANG, method, **design), erlang)
 
+    def test_glr_through_a_copula(self) -> None:
+        def wald(x: float) -> float:
+            return math.sqrt(8 / (2 * math.pi * x**3)) * math.exp(-8 * (x - 0.5)**2 / (x / 2))
+        margins: dict[str, Callable[[float], float]] = {
+            "gamma(8, rate=16)": lambda x: erlang(x, 8, 16),
+            "beta(4, 5)": lambda x: 280 * x**3 * (1 - x)**4,
+            "student_t(2)": lambda x: (2 + x * x)**-1.5,
+            "lognormal(-1, 0.5)": lambda x: normal(-1, 0.5)(math.log(x)) / x,
+            "noncentral_chisq(8, 0)": lambda x: erlang(x, 4, 0.5),
+            "inverse_gaussian(0.5, 8)": wald}
+        sources = ["normal()", "student_t(4)"] * 3
+        for source, (margin, truth) in zip(sources, margins.items()):
+            with self.subTest(source=source, margin=margin):
+                model = f"F ~ {source}; X = quantile({margin}, cdf({source}, F))"
+                at = [4, 9] if "chisq" in margin else [0.4, 0.6]
+                outcome = run(model, {"method": "glr", "through": "F"}, at, replications=20000)
+                self.assert_density(outcome, truth, truth(at[0]) / 20)
+        odds = "F ~ normal(); X = logcdf(normal(), F) - logsf(normal(), F)"
+        self.assert_density(run(odds, {"method": "glr", "through": "F"}, replications=40000),
+                            lambda x: 1 / (2 + 2 * math.cosh(x)))
+
     def test_boundary_terms_at_both_ends(self) -> None:
         model = "Y[1:2] ~ uniform(1, 3); X = sum(Y)"
         for method in (SHIFT, SCALE, GLR):

@@ -34,11 +34,12 @@ class Processes(base.DensityTest):
         designs: list[Keys] = [
             {}, {"sampling": {"antithetic": True}}, {"sampling": {"points": "latin"}},
             {"sampling": {"stratify": {"draw": "S", "strata": 4}}},
+            {"sampling": {"points": "sobol", "paths": "pca"}, "replications": 2**15},
             {"importance": {"S": {"tilt": -0.5}}}, {"controls": {"last(S)": 100 * exp(0.05)}}]
         for density in (SCALE, GLR):
             for keys in designs:
                 with self.subTest(density=density, keys=keys):
-                    self.assert_density(run(ASIAN, density, PRICES, **FEW, **keys), asian, 4e-4)
+                    self.assert_density(run(ASIAN, density, PRICES, **FEW | keys), asian, 4e-4)
 
     def test_strata_leave_hestons_motions_as_they_are(self) -> None:
         # The truth is the Fourier inverse of Heston's characteristic function.
