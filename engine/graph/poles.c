@@ -44,7 +44,12 @@ static bool is_unsigned(const Graph *graph, Term term, unsigned depth) {
     case OP_EXP:
     case OP_ABS:
     case OP_SQRT:
-    case OP_ERFC: return true;
+    case OP_ERFC:
+    case OP_GAMMA_INVERT:
+    case OP_BETA_INVERT:
+    case OP_NONCENTRAL_CHISQ_INVERT: return true;
+    case OP_SUBTRACT:
+        return term_value(p.x[0]) == 1 && parts_of(graph, p.x[1]).operation == OP_BETA_INVERT;
     case OP_POW: return x[0];
     case OP_MAX: return x[0] || x[1];
     case OP_MIN:

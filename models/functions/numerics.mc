@@ -35,7 +35,7 @@ def _log_complement(x) { return where(x > -log(2), log(-expm1(x)), log1p(-exp(x)
 def _log_of(p, rest) { return where(p < 0.5, log(p), log1p(-rest)) }
 
 # log(1 - p), from the more accurate of log(p) and log(1 - p).
-def _log_rest(logp, logq) { return where(logp < logq, log1p(-exp(logp)), logq) }
+def _log_rest(logp, logq) { return where(negligible(logp < logq), log1p(-exp(logp)), logq) }
 
 # log(sum(exp(a))), without overflow
 def log_sum_exp(a) {

@@ -11,6 +11,6 @@ law gumbel(location=0, scale=1) {
     def logcdf(x) { return -exp(-standard(x)) }
     def logsf(x) { return where(standard(x) > 50, -standard(x), _log_complement(logcdf(x))) }
     def invert(logp, logq) {
-        return fma(-scale, where(logq < -50, logq, log(-_log_rest(logq, logp))), location)
+        return fma(-scale, where(negligible(logq < -50), logq, log(-_log_rest(logq, logp))), location)
     }
 }

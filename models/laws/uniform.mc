@@ -12,6 +12,6 @@ law uniform(a=0, b=1) {
     def logcdf(x) { return _log_of(cdf(x), sf(x)) }
     def logsf(x) { return _log_of(sf(x), cdf(x)) }
     def invert(logp, logq) {
-        return where(logp < logq, a + (b - a) * exp(logp), b - (b - a) * exp(logq))
+        return where(negligible(logp < logq), a + (b - a) * exp(logp), b - (b - a) * exp(logq))
     }
 }

@@ -16,6 +16,6 @@ law weibull(shape, scale) {
     }
     def logsf(x) { return -(max(x, 0) / scale)^shape }
     def invert(logp, logq) {
-        return scale * where(logp < -50, exp(logp / shape), abs(_log_rest(logp, logq))^(1 / shape))
+        return scale * exp(where(negligible(logp < -50), logp, log(-_log_rest(logp, logq))) / shape)
     }
 }
