@@ -114,9 +114,13 @@ static void choose_windows(Pilots *pilots, const double *sample) {
     static const double LEVELS[] = {0.005, 0.1, 0.3, 0.5, 0.7, 0.9, 0.995};
     Density *density = &pilots->job.density;
     const double margin = fmax(density->spread - (density->to - density->from), 0) / 2;
+    Stretch span = {density->from - margin, density->to + margin};
+    if (density->method == DENSITY_GLR) // a term missed at infinity reaches a grid in a far tail
+        span = (Stretch){fmin(span.low, sample_quantile(sample, 0.9)),
+                         fmax(span.high, sample_quantile(sample, 0.1))};
     for (size_t i = 0; i + 1 < COUNT_OF(LEVELS); i++) {
-        const Stretch window = {fmax(sample_quantile(sample, LEVELS[i]), density->from - margin),
-                                fmin(sample_quantile(sample, LEVELS[i + 1]), density->to + margin)};
+        const Stretch window = {fmax(sample_quantile(sample, LEVELS[i]), span.low),
+                                fmin(sample_quantile(sample, LEVELS[i + 1]), span.high)};
         const bool singular = density->scales && window.low <= 0 && window.high >= 0;
         if (window.low < window.high && !singular)
             PUSH(&pilots->arena, density->windows, window);
@@ -135,7 +139,8 @@ static double clear_gap(const Finding *gap, const Finding *weight) {
 static const char *cause_of_gap(const Plan *plan) {
     if (!plan->job->density.cdf.text)
         return "a condition of the method fails, as when the variable's derivative dies out with "
-               "the draw's density; name another draw, or use another method";
+               "the draw's density; try `tail: upper` if that is at the variable's low end, or "
+               "name another draw, or use another method";
     return plan->design.weighted
                ? "this is not its conditional cdf given the observations; hide only draws that no "
                  "observe or factor depends on, or use `method: kernel`"

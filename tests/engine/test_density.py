@@ -78,8 +78,10 @@ class Values(DensityTest):
             "student_t(2)": lambda x: (2 + x * x)**-1.5,
             "lognormal(-1, 0.5)": lambda x: normal(-1, 0.5)(math.log(x)) / x,
             "noncentral_chisq(8, 0)": lambda x: erlang(x, 4, 0.5),
-            "inverse_gaussian(0.5, 8)": wald}
-        sources = ["normal()", "student_t(4)"] * 3
+            "inverse_gaussian(0.5, 8)": wald,
+            "weibull(6, 0.5)": lambda x: 12 * (2 * x)**5 * math.exp(-(2 * x)**6),
+            "gumbel(0, 1)": lambda x: math.exp(-x - math.exp(-x))}
+        sources = ["normal()", "student_t(4)"] * 4
         for source, (margin, truth) in zip(sources, margins.items()):
             with self.subTest(source=source, margin=margin):
                 model = f"F ~ {source}; X = quantile({margin}, cdf({source}, F))"
@@ -89,6 +91,15 @@ class Values(DensityTest):
         odds = "F ~ normal(); X = logcdf(normal(), F) - logsf(normal(), F)"
         self.assert_density(run(odds, {"method": "glr", "through": "F"}, replications=40000),
                             lambda x: 1 / (2 + 2 * math.cosh(x)))
+
+    def test_a_margin_whose_density_does_not_start_from_zero(self) -> None:
+        glr = {"method": "glr", "through": "F"}
+        model = "F ~ normal(); X = quantile({}, cdf(normal(), F))".format
+        for at in ([1], [8]):
+            self.assert_refused(run(model("exponential(rate=1)"), glr, at), "`tail: upper`")
+        for margin, shape in (("exponential(rate=2)", 1), ("gamma(0.5, rate=2)", 0.5)):
+            outcome = run(model(margin), glr | {"tail": "upper"}, [0.5, 1], replications=40000)
+            self.assert_density(outcome, lambda x: erlang(x, shape), 0.02)
 
     def test_boundary_terms_at_both_ends(self) -> None:
         model = "Y[1:2] ~ uniform(1, 3); X = sum(Y)"
