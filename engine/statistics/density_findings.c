@@ -21,7 +21,7 @@ BinnedPoints *binned_points_create(Arena *arena, const PlanReducer *reducer) {
     points->plan.design = reducer->plan->design;
     points->factors = NEW(arena, double, density->request->count);
     for (size_t i = 0; i < density->request->count; i++) {
-        PUSH(arena, points->plan.columns, (Column){.kind = COLUMN_REAL});
+        PUSH(arena, points->plan.columns, (Column){.kind = COLUMN_REAL, .jumps = true});
         points->factors[density->order[i]] = density->factors[i];
     }
     points->reducer = plan_reducer(&points->plan, reducer->moments.kernels);
@@ -37,6 +37,7 @@ void binned_points_look(BinnedPoints *points, const PlanReducer *reducer, const 
 
 static Finding binned_finding(const BinnedPoints *points, size_t point) {
     Finding finding = points->summary.means[point];
+    summary_allow_for_jump(&points->summary, point, &finding);
     finding.value = finding.value * points->factors[point] + 0.0;
     finding.standard_error *= fabs(points->factors[point]);
     finding.rounding = fabs(finding.value) * 0x1p-50;

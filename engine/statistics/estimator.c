@@ -271,22 +271,13 @@ static bool replications_varied(const Estimator *estimator, const Target *target
     return square - mean * mean > 1e-10 * square;
 }
 
-// In few dimensions, a point set's error at a jump may rest on the one cell that the jump cuts. If
-// it cuts off little, all the randomizations may miss that part alike. So the error is at least
-// that of one replication which jumps, by a size that is about 1 for any mix of zeros and ones.
 static void allow_for_unseen_jump(const Estimator *estimator, const Target *target,
                                   Finding *finding) {
-    const size_t column = target->controls.count ? target->residual : target->columns[0];
-    if (estimator->plan->design.groups != GROUPS_RANDOMIZATIONS || target->formula ||
-        target->logarithm || column == NO_COLUMN || !estimator->plan->columns.items[column].jumps ||
-        !(finding->standard_error > 0))
+    if (target->formula || target->logarithm)
         return;
-    const Moments *pooled = estimator->summary.pooled;
-    const ColumnMoments *sums = &pooled->columns[column];
-    const double jump = sums->m2 > 0 ? 1.5 * sqrt(sums->m4 / sums->m2) : 0;
-    const double least =
-        times_power_of_two(jump / pooled->count, sums->exponent - finding->exponent);
-    finding->standard_error = fmax(finding->standard_error, least);
+    const bool rest = target->controls.count && target->residual != NO_COLUMN;
+    summary_allow_for_jump(&estimator->summary, rest ? target->residual : target->columns[0],
+                           finding);
 }
 
 Finding estimator_find(Estimator *estimator, const Target *target) {

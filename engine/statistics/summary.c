@@ -139,6 +139,24 @@ void summary_update(Summary *summary, const void *sums) {
         summary->means[k] = find_mean(summary, k);
 }
 
+// In few dimensions, the error at a jump may rest on the one cell or stratum that the jump cuts. If
+// it cuts off little, the whole sample may miss that part. The size taken for the jump is about 1
+// for any mix of zeros and ones.
+void summary_allow_for_jump(const Summary *summary, size_t column, Finding *finding) {
+    const Plan *plan = summary->reducer->plan;
+    const ColumnMoments *sums = &summary->pooled->columns[column];
+    if (plan->design.groups == GROUPS_NONE || !plan->columns.items[column].jumps ||
+        !(finding->standard_error > 0 && sums->m2 > 0))
+        return;
+    double lightest = 1;
+    for (size_t g = 0; g < plan->design.group_count; g++)
+        lightest = fmin(lightest, summary_share(summary, g) / group_of(summary, g)->count);
+    const double jump = 1.5 * sqrt(sums->m4 / sums->m2);
+    finding->standard_error =
+        fmax(finding->standard_error,
+             times_power_of_two(jump * lightest, sums->exponent - finding->exponent));
+}
+
 typedef struct {
     double aa, ab, bb;
 } Products;

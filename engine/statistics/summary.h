@@ -28,3 +28,7 @@ double summary_spread(const Summary *summary, size_t column, size_t stratum);
 
 // Whether chance cannot explain how often the units fell in the strata.
 bool summary_contradicts_shares(const Summary *summary);
+
+// Under strata and point sets, raises the error of a column that can jump to that of one unit's
+// jump.
+void summary_allow_for_jump(const Summary *summary, size_t column, Finding *finding);

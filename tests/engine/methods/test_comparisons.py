@@ -132,6 +132,15 @@ class Points(MethodTest):
             self.finds(f"U ~ uniform(); y = U * (U > {edge})", keys, (1 - edge**2) / 2, 1000)
             self.finds("U ~ uniform(); y = max(U, 0.5)", keys, 5 / 8, 5e5)
 
+    def test_such_a_sliver_in_a_score_and_in_a_density(self) -> None:
+        x = -math.log(0.5 - 0.005 / 1024)
+        for sampling in ("{points: sobol}", "{stratify: {draw: X, strata: 1024}}"):
+            found = run(f"X ~ exponential(rate=r); y = X > {x}",
+                        f"params: {{r: 1}}\nsampling: {sampling}\nsensitivities: {{wrt: [r]}}\n"
+                        f"density: {{of: X, at: [{x}], method: lr, scale: [X]}}").estimates
+            self.assert_near(found["d(y,r)"], -x * math.exp(-x))
+            self.assert_near(found["density(X)"], [math.exp(-x)])
+
     def test_loops_of_random_length(self) -> None:
         for points in ("sobol", "latin"):
             self.finds("N ~ poisson(3); y = 0\nfor k in 1:N { X ~ uniform(); y += X }",
