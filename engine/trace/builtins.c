@@ -91,6 +91,7 @@ static const Builtin builtins[] = {
     FUNCTION("_normal_tail", "z", 1, 1, read_normal_tail, NULL),
     FUNCTION("_is_library", "law", 1, 1, query_is_library, NULL),
     FUNCTION("_has_tails", "law", 1, 1, query_has_tails, NULL),
+    FUNCTION("_log_rest_of", "p", 1, 1, query_log_rest, NULL),
     FUNCTION("_scan", "f, n", 2, 2, query_scan, NULL),
     FUNCTION("_end_first", "inner", 1, 1, run_end_first, NULL),
     FUNCTION("negligible", "c", 1, 1, hint_negligible,

@@ -1,4 +1,5 @@
 // What the library's laws ask the tracer, about each other and about a user's functions.
+#include "engine/graph/algebra.h"
 #include "engine/graph/tabulate.h"
 #include "engine/trace/long.h"
 
@@ -18,6 +19,45 @@ Value query_has_tails(Tracer *tracer, const Call *call) {
                           frame_find(law, "low").kind == VALUE_NUMBER &&
                           frame_find(law, "high").kind == VALUE_NUMBER &&
                           frame_find(law, "discrete").kind == VALUE_NUMBER);
+}
+
+// The x of a term erfc(x) / 2.
+static bool is_normal_tail(const Graph *graph, Term p, Term *x) {
+    const Node *product = graph_match(graph, p, OP_MULTIPLY);
+    for (unsigned k = 0; product && k < 2; k++) {
+        const Node *tail = graph_match(graph, graph_operand(graph, product, k), OP_ERFC);
+        if (tail && term_value(graph_operand(graph, product, 1 - k)) == 0.5) {
+            *x = graph_operand(graph, tail, 0);
+            return true;
+        }
+    }
+    return false;
+}
+
+// log(1 - p). Where p is a law's cdf, as in a copula, it comes from what p was computed from, and
+// so stays finite when p has rounded to 1.
+static Value log_rest(Tracer *tracer, const Value *values, Place place, const void *context) {
+    (void)context;
+    Graph *graph = tracer->graph;
+    const Term p = number_of(tracer, *values, place);
+    Term x = constant(0);
+    if (is_normal_tail(graph, p, &x))
+        return number_value(
+            APPLY(graph, OP_LOG_NORMAL_CDF, term_multiply(graph, x, constant(sqrt(2)))));
+    const Node *power = graph_match(graph, p, OP_EXP);
+    const Term plain = APPLY(graph, OP_LOG1P, APPLY(graph, OP_NEGATE, p));
+    if (!power)
+        return number_value(plain);
+    const Term logp = graph_operand(graph, power, 0);
+    const Term rest = APPLY(graph, OP_NEGATE, APPLY(graph, OP_EXPM1, logp));
+    graph->negligible++; // both formulas give the same
+    const Term high = APPLY(graph, OP_LESS, constant(-0.6875), logp);
+    graph->negligible--;
+    return number_value(term_where(graph, high, APPLY(graph, OP_LOG, rest), plain));
+}
+
+Value query_log_rest(Tracer *tracer, const Call *call) {
+    return broadcast(tracer, &(Broadcast){log_rest, NULL, NULL, 1, call->place}, call->values);
 }
 
 // The sum and the greatest of f(1), ..., f(n). They are NaN unless the kernels can find them before

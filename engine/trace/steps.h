@@ -123,6 +123,7 @@ Value hint_scored(Tracer *tracer, const Call *call);
 // law_queries.c
 Value query_is_library(Tracer *tracer, const Call *call);
 Value query_has_tails(Tracer *tracer, const Call *call);
+Value query_log_rest(Tracer *tracer, const Call *call);
 Value query_scan(Tracer *tracer, const Call *call);
 
 // builtins.c

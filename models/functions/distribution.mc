@@ -18,7 +18,7 @@ def sf(law, x) {
 # the least x with P(X <= x) >= p
 def quantile(law, p) {
     require p >= 0 and p <= 1, "p must lie between 0 and 1"
-    return invert(law, log(p), log1p(-p))
+    return invert(law, log(p), _log_rest_of(p))
 }
 
 # the quantile at u strictly between 0 and 1, by the fastest means that the law has

@@ -46,6 +46,14 @@ class Tilts(LawTest):
 
 
 class Inversion(LawTest):
+    def test_a_copula_reaches_where_its_cdf_rounds_to_1(self) -> None:
+        law = "exponential(rate=1)"
+        self.assert_values({
+            f"quantile({law}, cdf(normal(), 10 * one))": -math.log(math.erfc(10 / 2**0.5) / 2),
+            f"quantile({law}, sf(normal(), 10 * one))": math.erfc(10 / 2**0.5) / 2,
+            f"quantile({law}, cdf(student_t(1), 1e20 * one))": math.log(math.pi * 1e20),
+            f"quantile({law}, cdf(student_t(1), -1e20 * one))": 1e-20 / math.pi})
+
     def test_more_laws_than_a_thread_keeps_polynomials_for(self) -> None:
         model = """U ~ uniform(0.49, 0.51); y = 0
             for k in 1:2100 { y = max(y, abs(quantile(beta(k / 100, 1), U)^(k / 100) - U)) }"""
