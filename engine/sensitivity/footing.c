@@ -54,6 +54,13 @@ typedef struct {
     Error objection;
 } Search;
 
+// A run that stops at a relative error takes about so many replications, whatever its cap.
+static double likely_replications(const Job *job) {
+    const double error = job->stop.rel_error;
+    const double needed = error > 0 ? scalar_pow(10 / error, 2.5) : INFINITY;
+    return fmax(1e4, fmin(fmin((double)job->replications, needed), 1e11));
+}
+
 // Across jumps the variance goes as 1 / (n h), and on independent numbers as 1 / (n h^2). The step
 // shrinks with n so that the bias stays a small, fixed share of the error.
 static double wanted_step(const Search *search, double size) {
@@ -73,8 +80,7 @@ static double wanted_step(const Search *search, double size) {
                (order == 1 ? 100 : 1);
     // A job that was planned without a difference may be extended, so its step must not depend on
     // its size.
-    const double n =
-        search->tuning.untracked ? 1e6 : fmax(1e4, fmin((double)plan->job->replications, 1e11));
+    const double n = search->tuning.untracked ? 1e6 : likely_replications(plan->job);
     plan->needs[along.parameter].stepped |= !search->tuning.untracked;
     return 3 * span * size * scalar_pow(n, -1.0 / (2 * order + 1 + asked->independent)) /
            (order == 1 ? 2 : 1);
