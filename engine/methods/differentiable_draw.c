@@ -80,13 +80,18 @@ static Value scored(Study *study, Value law, const Pinches *pinches, Value held,
     if (!has(law, "logpdf"))
         return unfit(study, law, held, "has no logpdf");
     tracer->tracking->lumpy |= is_discrete(law) || !is_simple(law);
-    add_to_tally(tracer, TALLY_OF_SCORES, ask(study, "_log_own_chance", law, held, place));
+    const Term chance = ask(study, "_log_own_chance", law, held, place);
+    add_to_tally(tracer, TALLY_OF_SCORES, chance);
+    bool random_ends = false;
     static const char *const ENDS[] = {"low", "high"};
     for (size_t k = 0; k < COUNT_OF(ENDS); k++) {
         const Term end = field(law, ENDS[k]);
         if (!is_constant(end))
             PUSH(study->arena, tracer->tracking->ends, end);
+        random_ends |= !graph_known(tracer->graph, end, &(double){0});
     }
+    if (random_ends && is_discrete(law))
+        PUSH(study->arena, tracer->tracking->chances, chance);
     for (size_t k = 0; k < pinches->widths.count; k++) {
         PUSH(study->arena, tracer->tracking->widths, pinches->widths.items[k]);
         PUSH(study->arena, tracer->tracking->masses, pinches->places.items[k]);

@@ -96,6 +96,7 @@ Terrain *survey_terrain(const Differ *differ, const Whereabouts *at, const size_
         add_terms(terrain, (Term[]){path->log_density, path->log_weight}, EXTRA_TERMS);
     }
     count_masses_as_ends(study->tracer->graph, &terrain->tracking);
+    add_terms(terrain, terrain->tracking.chances.items, terrain->tracking.chances.count);
     add_terms(terrain, terrain->tracking.ends.items, terrain->tracking.ends.count);
     add_terms(terrain, terrain->tracking.fences.items, terrain->tracking.fences.count);
     const Jacobian all = jacobian_of(terrain);
@@ -118,9 +119,17 @@ static bool any_moves(const Terrain *terrain, size_t end, size_t count, size_t i
     return false;
 }
 
+// The random ends of a discrete law are taken to stay put, unless a parameter of 0 or 1 may be
+// holding some chance at 0.
 bool support_moves(const Terrain *terrain, size_t input) {
-    return any_moves(terrain, terrain->outputs.count - terrain->tracking.fences.count,
-                     terrain->tracking.ends.count, input);
+    const Tracking *tracking = &terrain->tracking;
+    const size_t end = terrain->outputs.count - tracking->fences.count;
+    double value = 0;
+    graph_known(terrain->differ->planner->study->tracer->graph, terrain->inputs.items[input],
+                &value);
+    return any_moves(terrain, end, tracking->ends.count, input) ||
+           ((value == 0 || value == 1) &&
+            any_moves(terrain, end - tracking->ends.count, tracking->chances.count, input));
 }
 
 static bool is_said_continuous(const Differ *differ, size_t output) {

@@ -15,7 +15,7 @@ typedef struct {
     Sample sample;
     Terms inputs;
     LIST(Shift) owners; // of each input
-    Terms outputs;      // [path][output and extra term], and then the tracking's ends and fences
+    Terms outputs; // [path][output and extra term], then the tracking's chances, ends and fences
     const Dependence *dependence;
     bool *staircases;  // by input: it moves known numbers in many small steps
     AtomSurvey *atoms; // this and the cone, once they are needed

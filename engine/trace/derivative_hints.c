@@ -1,8 +1,9 @@
 // What a model can tell the engine about its derivatives. In a plain trace these do nothing.
 #include "engine/trace/steps.h"
 
+// A parameter that sits on the edge of a comparison switches it in every replication.
 static void mark_negligible(Graph *graph, Term term) {
-    if (is_constant(term))
+    if (is_constant(term) || graph_node(graph, term_node(term))->on_edge)
         return;
     Node *node = graph_node(graph, term_node(term));
     const bool joins = graph_match(graph, term, OP_AND) || graph_match(graph, term, OP_OR);

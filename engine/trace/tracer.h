@@ -32,6 +32,7 @@ typedef enum { PATH_WALK, PATH_BRIDGE, PATH_COMPONENTS, PATH_END_FIRST } PathRul
 typedef struct {
     bool scores;          // draws are held, and their log densities summed
     Terms ends;           // of the supports of those laws, where they are not constants
+    Terms chances;        // of the draws from discrete laws with random ends
     Terms widths, masses; // those laws have a point mass at the second where the first is 0
     const char *unfit;    // why the derivatives would be wrong, or NULL
     Terms fences;         // the ends of the proposals outside which the outputs are said to be 0

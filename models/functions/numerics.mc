@@ -28,6 +28,12 @@ def _log_add(a, b) {
 # log(exp(a) - exp(b)), and -inf where b >= a.
 def _log_subtract(a, b) { return where(b >= a, -inf, a + _log_complement(b - a)) }
 
+# x > 0, where nothing jumps as a random x reaches 0. It is spelt so that a user's own x > 0 stays a jump.
+def _above_zero(x) {
+    if known(x) { return x > 0 }
+    return negligible(x >= 2^-1074)
+}
+
 # log(1 - exp(x)) for x <= 0, as log1mexp but vectorised.
 def _log_complement(x) { return where(x > -log(2), log(-expm1(x)), log1p(-exp(x))) }
 

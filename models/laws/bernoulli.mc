@@ -13,7 +13,7 @@ def _bernoulli_cumulant(p, t) {
 # 1 with chance p, and else 0
 law bernoulli(p) {
     require p >= 0 and p <= 1, "p must lie between 0 and 1"
-    low = p == 1; high = p > 0; discrete = 1
+    low = 1 - _above_zero(1 - p); high = _above_zero(p); discrete = 1
 
     def from_unit(u) { return 1 - u < p }
     def pdf(x) { return where(x == 1, p, where(x == 0, 1 - p, 0)) }

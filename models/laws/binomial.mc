@@ -2,7 +2,7 @@
 law binomial(n, p) {
     require n >= 0 and n < inf and _whole(n), "n must be a whole number, and not negative"
     require p >= 0 and p <= 1, "p must lie between 0 and 1"
-    low = where(p == 1, n, 0); high = where(p > 0, n, 0); discrete = 1
+    low = where(_above_zero(1 - p), 0, n); high = where(_above_zero(p), n, 0); discrete = 1
 
     # Counts whichever of successes and failures is the rarer.
     def from_unit(u) {

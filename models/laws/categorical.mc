@@ -4,7 +4,8 @@ law categorical(probs[]) {
     require abs(sum(probs) - 1) <= 1e-6, "probs must add up to 1"
     k = len(probs)
     chances = probs / sum(probs)
-    low = min(where(probs > 0, range(k), k)); high = max(where(probs > 0, range(k), 1))
+    possible = _above_zero(probs)
+    low = min(where(possible, range(k), k)); high = max(where(possible, range(k), 1))
     discrete = 1
 
     # P(X <= i) and P(X > i) for each i, each summed from its own end.

@@ -1,7 +1,7 @@
 # the number of failures (0, 1, ...) before the first success, at a chance p each
 law geometric(p) {
     require p > 0 and p <= 1, "p must be above 0, and at most 1"
-    low = 0; high = where(p < 1, inf, 0); discrete = 1
+    low = 0; high = where(_above_zero(1 - p), inf, 0); discrete = 1
     log_failure = log1p(-p)
 
     def from_unit(u) { return floor(log(1 - u) * (1 / log_failure)) }

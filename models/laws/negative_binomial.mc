@@ -2,7 +2,7 @@
 law negative_binomial(r, p) {
     require _positive(r), "r must be positive and finite"
     require p > 0 and p <= 1, "p must be above 0, and at most 1"
-    low = 0; high = where(p < 1, inf, 0); discrete = 1
+    low = 0; high = where(_above_zero(1 - p), inf, 0); discrete = 1
     q = 1 - p
 
     def sample() {

@@ -1,7 +1,7 @@
 # the number of rare events, with this mean
 law poisson(mean) {
     require mean >= 0 and mean < inf, "mean must be finite, and not negative"
-    low = 0; high = where(mean > 0, inf, 0); discrete = 1
+    low = 0; high = where(_above_zero(mean), inf, 0); discrete = 1
 
     def from_unit(u) { return _count_from_unit(self, u, mean, mean, 1, exp(-mean), mean, 0) }
     def logpdf(x) { return where(_whole(x), log_poisson_density(x, mean), -inf) }

@@ -6,7 +6,8 @@ def _black(forward, strike, variance, kind) {
     d = log(forward / strike) / sqrt(variance)
     half = sqrt(variance) / 2
     spread = forward * cdf(normal(), side * (d + half)) - strike * cdf(normal(), side * (d - half))
-    return where(variance > 0 and forward > 0 and strike > 0, side * spread, max(side * (forward - strike), 0))
+    regular = _above_zero(variance) and _above_zero(forward) and _above_zero(strike)
+    return where(regular, side * spread, max(side * (forward - strike), 0))
 }
 
 def _check_market(spot, rate, vol, dividend) {

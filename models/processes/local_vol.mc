@@ -14,7 +14,7 @@ def local_vol(t[], spot, drift, vol) {
     Z = shocks(W, t)
     price = spot
     for i in 1:len(t) {
-        sigma = where(negligible(price > 0), vol(t[i] - dt[i] / 2, price), 0)
+        sigma = where(_above_zero(price), vol(t[i] - dt[i] / 2, price), 0)
         require sigma >= 0 and sigma < inf, "vol must give a finite number that is not negative"
         price *= exp(growth[i] + sigma * (sqrt(dt[i]) * Z[i] - dt[i] / 2 * sigma))
         S[i] = price

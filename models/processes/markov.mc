@@ -36,15 +36,16 @@ def continuous_markov_chain(t[], start, Q[][]) {
         chances[j] = where(leaving[j] > 0, rates / leaving[j], range(k) == j)
     }
     valid = _check_start(start, k)
+    absorbs = leaving == 0
 
     state = start; entered = 0; spent = zeros(k)
-    stay ~ _wait(leaving[state])
+    stay ~ _wait(leaving[state], absorbs[state])
     for i in 1:len(t) {
         while entered + stay <= t[i] {
             spent += (range(k) == state) * stay
             entered += stay
             state ~ categorical(chances[state])
-            stay ~ _wait(leaving[state])
+            stay ~ _wait(leaving[state], absorbs[state])
         }
         X[i] = state
     }

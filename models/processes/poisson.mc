@@ -13,8 +13,8 @@ def _step_events(intensity, t[]) {
 }
 
 # The time to the next event, which never comes at intensity 0.
-def _wait(intensity) {
-    if intensity == 0 { return inf }
+def _wait(intensity, never=intensity == 0) {
+    if never { return inf }
     gap ~ exponential(rate=intensity)
     return gap
 }

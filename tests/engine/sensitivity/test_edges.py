@@ -124,6 +124,28 @@ class TinyParameters(Edge):
         self.assertAlmostEqual(result["estimates"]["d(y,p)"]["value"][0], 1 - 2.698, delta=0.1)
 
 
+class RandomChances(Edge):
+    """Discrete laws whose arguments are drawn, or follow a chain's state."""
+
+    CHAINS = {"X ~ markov_chain(2, 1, [[1 - f, f], [0.2, 0.8]]); y = X[2] == 2":
+              lambda f: f * (1.8 - f),
+              "X ~ continuous_markov_chain([1], 1, [[-f, f], [0, 0]]); y = X[1] == 2":
+              lambda f: -expm1(-f),
+              "B ~ bernoulli(0.5); y ~ bernoulli(f * B)": lambda f: f / 2,
+              "U ~ uniform(); y ~ poisson(f * U)": lambda f: f / 2,
+              "U ~ uniform(); y ~ binomial(4, f * U)": lambda f: 2 * f}
+
+    def test_they_have_scores(self):
+        for model, mean in self.CHAINS.items():
+            self.check(model, {"f": 0.05}, mean, "lr")
+
+    def test_no_score_sees_a_chance_leave_zero(self):
+        for model in self.CHAINS:
+            self.refused(model, {"f": 0}, "`lr` would be wrong", method="lr")
+        self.right("B ~ bernoulli(0.5); y ~ bernoulli(f * B)", {"f": 0}, 0.5)
+        self.right("B ~ bernoulli(0.5); y ~ bernoulli(f * B)", {"f": 1}, 0.5)
+
+
 class LargeParameters(Edge):
     """The first span that a pilot tries is far wider than all that the parameter acts on."""
 
@@ -222,6 +244,12 @@ class Jumps(Edge):
             self.right(f"a = 0; b = 5; for i in 1:{turns} {{ m = (a + b) / 2\n"
                        "if m^2 > v { b = m } else { a = m } }; Z ~ normal(); y = a * Z^2",
                        {"v": 2}, 0.5 / sqrt(2))
+
+    def test_a_closed_form_of_a_simulated_price_is_pathwise(self):
+        model = "S ~ gbm([0.5], s, 0, 0.2); y = black_scholes(S[1], 100, 0, 0.2, 0.5)"
+        self.right(model, {"s": 100}, normal_cdf(0.1), method="ipa")
+        model = "Z ~ normal(); s = max(Z + k, 0); y = (s > 0) + black_scholes(s, 99, 0, 0.2, 1)"
+        self.right(model, {"k": 0.5}, density(0.5))
 
     def test_local_volatility_is_pathwise(self):
         self.right("S ~ local_vol(grid(1, 2), spot, 0, (t, s) -> vol); y = european(S, 100)",
