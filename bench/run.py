@@ -37,6 +37,8 @@ def describe(figure: Figure) -> str:
     target = f"<= {figure.at_most}" if figure.at_least is None else f">= {figure.at_least}"
     if figure.at_least is not None and figure.at_most is not None:
         target = f"{figure.at_least}..{figure.at_most}"
+    if figure.at_least is None and figure.at_most is None:
+        return f"{figure.name:<58}{figure.value:8.2f}"
     verdict = "met" if figure.is_met() else "MISSED"
     return f"{figure.name:<58}{figure.value:8.2f}  {target:<8} {verdict}"
 

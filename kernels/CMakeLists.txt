@@ -39,6 +39,12 @@ add_kernel_build(scalar scalar)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
   add_kernel_build(scalar_fma scalar -mfma)
   add_kernel_build(avx2 avx2 -mavx2 -mfma)
+  # Made now, so that tools which only configure can read the AVX2 build.
+  execute_process(COMMAND ${Python3_EXECUTABLE} tools/pair_rows.py math/tables.h
+    WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR} OUTPUT_VARIABLE tables)
+  file(CONFIGURE OUTPUT paired_tables.h CONTENT "${tables}")
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS tools/pair_rows.py math/tables.h)
+  target_include_directories(kernels_avx2 SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
   add_kernel_build(avx512 avx512 -mavx512f -mavx512dq -mfma -mprefer-vector-width=512)
 elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64)$")
   add_kernel_build(neon neon)

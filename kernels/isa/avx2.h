@@ -9,6 +9,11 @@ typedef uint64_t NativeBits __attribute__((vector_size(32)));
 typedef NativeBits NativeMask;
 
 #define SLEEF_NAME(name, accuracy) Sleef_cinz_##name##d4_##accuracy##avx
+// Philox has more values than there are registers, and spills far less once gcc has ordered it.
+#ifndef __clang__
+#define CROWDED __attribute__((optimize("schedule-insns", "sched-pressure")))
+#endif
+
 #define COMPARE(a, b, test) ((NativeMask)_mm256_cmp_pd(a, b, test))
 
 // clang-format off
@@ -49,20 +54,25 @@ INLINE NativeBits native_xor3(NativeBits a, NativeBits b, NativeBits c) {
     return a ^ (b ^ c);
 }
 
-// Single loads, since many processors run the gather instruction in slow microcode.
-INLINE Native native_gather(const double *table, NativeBits index) {
-    return _mm256_setr_pd(table[index[0]], table[index[1]], table[index[2]], table[index[3]]);
-}
+// Gathering is slow, and so is loading half a register. So the tables have an entry for each pair
+// of rows (kernels/tools/pair_rows.py), and one load serves two lanes. Few pairs are common.
+#define HAS_PAIRED_ROWS
 
 INLINE void native_columns(const double *table, size_t stride, NativeBits row, Native *first,
                            Native *second) {
-    const NativeBits at = native_word_product(row & 15, (NativeBits){0} + stride);
-    const Native even = _mm256_loadu2_m128d(table + at[2], table + at[0]);
-    const Native odd = _mm256_loadu2_m128d(table + at[3], table + at[1]);
+    const __m256i rows = (__m256i)(row & 15);
+    const __m128i pairs =
+        _mm_slli_epi64(_mm256_castsi256_si128(rows), 4) | _mm256_extracti128_si256(rows, 1);
+    const __m128i at = _mm_mul_epu32(pairs, _mm_set1_epi64x(2 * (long long)stride));
+    const Native even = _mm256_load_pd(table + at[0]);
+    const Native odd = _mm256_load_pd(table + at[1]);
     *first = _mm256_unpacklo_pd(even, odd);
     *second = _mm256_unpackhi_pd(even, odd);
 }
 
 INLINE Native native_column(const double *table, size_t stride, NativeBits row) {
-    return native_gather(table, (row & 15) * stride);
+    Native first;
+    Native second;
+    native_columns(table, stride, row, &first, &second);
+    return first;
 }

@@ -16,6 +16,9 @@
 #define ISA_HEADER "kernels/isa/scalar.h"
 #endif
 #include ISA_HEADER
+#ifndef CROWDED
+#define CROWDED
+#endif
 
 enum { VECTOR_LANES = WIDTH * REGISTERS };
 

@@ -5,7 +5,8 @@
 #include "kernels/loops/philox.h"
 
 // For blocks whose numbers share their high word.
-static void uniforms_of_blocks(double *out, Stream stream, uint64_t first_block, size_t lanes) {
+CROWDED static void uniforms_of_blocks(double *out, Stream stream, uint64_t first_block,
+                                       size_t lanes) {
     const size_t count = (lanes + 15) / 16 * 8;
     for (size_t done = 0; done < count; done += VECTOR_LANES) {
         const Bits low = bits_counting_from(first_block + done);
@@ -31,7 +32,8 @@ static void uniform_run(double *out, Stream stream, uint64_t first, size_t lanes
                            lanes - before_carry);
 }
 
-static void uniform_list(double *out, Stream stream, const uint64_t *replications, size_t lanes) {
+CROWDED static void uniform_list(double *out, Stream stream, const uint64_t *replications,
+                                 size_t lanes) {
     for (size_t lane = 0; lane < lanes; lane += VECTOR_LANES) {
         const Bits r = load_bits(replications + lane);
         const Bits number = bits_or(shift_left(shift_right(r, 4), 3), bits_and(r, 7));

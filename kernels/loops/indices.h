@@ -10,8 +10,8 @@ INLINE Native index_from(NativeBits word, uint32_t size) {
 }
 
 // For blocks whose numbers share their high word.
-static void indices_of_blocks(double *out, Stream stream, uint64_t first_block, size_t lanes,
-                              uint32_t size) {
+CROWDED static void indices_of_blocks(double *out, Stream stream, uint64_t first_block,
+                                      size_t lanes, uint32_t size) {
     const size_t count = (lanes + 31) / 32 * 8;
     for (size_t done = 0; done < count; done += VECTOR_LANES) {
         const Bits low = bits_counting_from(first_block + done);

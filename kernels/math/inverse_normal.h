@@ -15,7 +15,7 @@ RARE Native with_normal_tails(Native uniforms, Native z) {
     const Vector u = repeated(uniforms);
     const Vector w = u_times_complement(u);
     const Vector y = sub(all(-TAIL_SHIFT), op_log(w));
-    const Vector size = by_half_octaves(y, NORMAL_TAIL, LENGTH(NORMAL_TAIL) / 16, FREELY);
+    const Vector size = by_half_octaves(y, NORMAL_TAIL, TERMS_OF(NORMAL_TAIL), FREELY);
     const Vector tail = with_sign_of(choose(less(y, all(INFINITY)), size, y), sub(u, all(0.5)));
     return choose(at_most(all(CENTRE_STARTS), w), repeated(z), tail).r[0];
 }

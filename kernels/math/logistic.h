@@ -9,7 +9,7 @@ INLINE Vector op_log_logistic(Vector a, Vector b, Vector c) {
     const Vector x = lesser(all(31.99), add(magnitude(z), all(2)));
     const Bits quarter_octave = shift_right(bits_of(x), 50);
     return sub(lesser(all(0), z), piecewise_polynomial(x, quarter_octave, LOGISTIC_TABLE,
-                                                       LENGTH(LOGISTIC_TABLE) / 16, IN_STEP));
+                                                       TERMS_OF(LOGISTIC_TABLE), IN_STEP));
 }
 
 INLINE Vector op_log_logistic_add(Vector a, Vector b, Vector c, Vector d) {

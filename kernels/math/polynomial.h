@@ -2,7 +2,17 @@
 #pragma once
 
 #include "kernels/isa/vector.h"
+
+// A term takes up so many places in a table, which has so many entries.
+#ifdef HAS_PAIRED_ROWS
+#include "paired_tables.h"
+enum { TERM_PLACES = 2, TABLE_ENTRIES = 16 * 16 };
+#else
 #include "kernels/math/tables.h"
+enum { TERM_PLACES = 1, TABLE_ENTRIES = 16 };
+#endif
+
+#define TERMS_OF(table) (LENGTH(table) / TABLE_ENTRIES / TERM_PLACES)
 
 INLINE Vector polynomial(Vector x, const double *coefficients, size_t terms) {
     Vector sum = all(coefficients[terms - 1]);
@@ -36,10 +46,10 @@ INLINE Vector piecewise_polynomial(Vector x, Bits row, const double *table, size
     (void)pace;
     Vector even;
     Vector odd;
-    columns(table + terms - 2, terms, row, &even, &odd);
+    columns(table + TERM_PLACES * (terms - 2), terms, row, &even, &odd);
     Vector sum = fused(odd, x, even);
     UNROLLED for (size_t k = 4; k <= terms; k += 2) {
-        columns(table + terms - k, terms, row, &even, &odd);
+        columns(table + TERM_PLACES * (terms - k), terms, row, &even, &odd);
         sum = fused(fused(sum, x, odd), x, even);
     }
     return sum;
@@ -51,4 +61,4 @@ INLINE Vector by_half_octaves(Vector x, const double *table, size_t terms, Pace 
     return piecewise_polynomial(t, shift_right(bits_of(mul(x, x)), 52), table, terms, pace);
 }
 
-#define BY_HALF_OCTAVES(x, table) by_half_octaves(x, table, LENGTH(table) / 16, IN_STEP)
+#define BY_HALF_OCTAVES(x, table) by_half_octaves(x, table, TERMS_OF(table), IN_STEP)
