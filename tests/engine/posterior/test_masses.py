@@ -5,19 +5,12 @@ import math
 import numpy as np
 
 from tests.engine.posterior.common import PosteriorTest, run
+from tests.models.laws.test_lumps import WRITTEN
 from tests.support import run_job
 
 SPIKE = "mixture([0.5, 0.5], [normal(0, 0), normal(0, 3)])"
 SEEN = "; observe 2 ~ normal(x, 1)"
 JUMPS = "N ~ poisson(1); x ~ normal(0, sqrt(N)); observe 0.5 ~ normal(x, 1)"
-WRITTEN = """law claim(p) {
-    low = 0; high = inf; discrete = 0
-    def logpdf(x) { return where(x < 0, -inf, log(1 - p) - x) }
-    def logsf(x) { return where(x < 0, 0, log(1 - p) - x) }
-    def logcdf(x) { return log1mexp(logsf(x)) }
-    def invert(logp, logq) { return max(log(1 - p) - logq, 0) }
-}
-"""
 CLAIMS = ("mixture([1 - p, p], [normal(0, 0), exponential(rate=1)])",
           "mixture([1 - p, p], [bernoulli(0), exponential(rate=1)])",
           "truncated(mixture([1 - p, p], [uniform(0, 0), exponential(rate=1)]), 0, 99)",
