@@ -1,6 +1,7 @@
 #include "engine/search/level.h"
 
 #include "engine/search/loops.h"
+#include "engine/search/quorum.h"
 
 enum { BUDGET = 2000, MOST_DEPTH = 600, MOST_LOOPS = 32, MOST_PAIRS = 64 };
 
@@ -183,11 +184,41 @@ static Term truth_of(Graph *graph, Claim claim) {
     return APPLY(graph, TESTS[claim.kind], claim.a, claim.b);
 }
 
+// False unless the term is a short sum of tests that are no draws. Draws can be tilted all alike.
+static bool gather_tests(const Levels *levels, Term term, bool holds, Terms *tests,
+                         unsigned depth) {
+    Term x[MAX_OPERANDS] = {0};
+    const Node *node = operation_of(levels, term, x);
+    if (node && is_indicator(levels, term)) {
+        PUSH(levels->graph->arena, *tests, holds ? term : term_not(levels->graph, term));
+        return tests->count <= MOST_DEPTH;
+    }
+    return node && node->operation == OP_ADD && depth < MOST_DEPTH &&
+           gather_tests(levels, x[0], holds, tests, depth + 1) &&
+           gather_tests(levels, x[1], holds, tests, depth + 1);
+}
+
+// A count shows no way between its steps, so a claim about one is taken as an `or` of `and`s.
+static Terms quorums_of(const Levels *levels, Claim claim) {
+    const bool above = is_constant(claim.a);
+    const double edge = term_value(above ? claim.a : claim.b);
+    Terms tests = {0};
+    if (claim.kind <= CLAIM_FALSE ||
+        !gather_tests(levels, above ? claim.b : claim.a, above, &tests, 0))
+        return (Terms){0};
+    const double bound = above ? edge : (double)tests.count - edge;
+    return list_quorums(levels->graph, &tests,
+                        claim.kind == CLAIM_BELOW ? floor(bound) + 1 : ceil(bound));
+}
+
 static void list_ways(Levels *levels, Claim claim, unsigned depth, Claims *ways) {
     const Parts parts = parts_of(levels, claim, depth);
+    const Terms quorums = parts.kind == PARTS_NONE ? quorums_of(levels, claim) : (Terms){0};
+    for (size_t i = 0; i < quorums.count; i++)
+        PUSH(levels->graph->arena, *ways, that(quorums.items[i], true));
     if (parts.kind == PARTS_SAME || parts.kind == PARTS_EITHER)
         list_ways(levels, parts.first, depth + 1, ways);
-    else if (term_value(truth_of(levels->graph, claim)) != 0)
+    else if (!quorums.count && term_value(truth_of(levels->graph, claim)) != 0)
         PUSH(levels->graph->arena, *ways, claim);
     if (parts.kind == PARTS_EITHER)
         list_ways(levels, parts.second, depth + 1, ways);

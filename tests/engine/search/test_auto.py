@@ -52,6 +52,13 @@ class KnownAnswers(unittest.TestCase):
             self.assertLess(abs(hit["value"] - truth), 4 * hit["stderr"])
             return result
 
+    def test_so_many_lifetimes_out_of_several(self) -> None:
+        chance = -math.expm1(-1e-3)
+        self.holds("T[1:5] ~ exponential(rate=1e-4)", "sum(T < 10) >= 3",
+                   binomial_tail(5, chance, 3))
+        self.holds("T[1:6] ~ exponential(rate=1e-4)", "sum(T > 10) < 3",
+                   binomial_tail(6, chance, 4))
+
     def test_every_kind_of_draw(self) -> None:
         self.holds("X[1:10] ~ exponential(rate=1)", "sum(X) > 70", gamma_tail(10, 70), 0.02)
         self.holds("X ~ gamma(3, scale=2)", "X < 0.01", 1 - gamma_tail(3, 0.005))
