@@ -15,6 +15,9 @@ static const double NEVER_CONTRADICTORY = 4; // standard errors; it spares findi
 // With fewer effective units than this, or one weight above this share, intervals cover too seldom.
 static const double ENOUGH_EFFECTIVE = 50, LARGEST_SHARE = 0.1;
 
+// Beyond this power of two, a log weight is rounded by some hundredths.
+static const double COARSE_EXPONENT = 0x1p48;
+
 Estimator *estimator_create(Arena *arena, const Plan *plan, const Kernels *kernels) {
     size_t widest = 1;
     for (size_t t = 0; t < plan->targets.count; t++) {
@@ -173,6 +176,8 @@ static Doubt doubt_of_weights(const Estimator *estimator, size_t column, Doubt d
     const double count = estimator->summary.pooled->count;
     if (spread.effective_size == 0)
         return estimator->plan->design.normalised ? DOUBT_NO_WEIGHT : doubt;
+    if (fabs(estimator->summary.pooled->columns[column].exponent) > COARSE_EXPONENT)
+        return DOUBT_COARSE_WEIGHTS;
     const bool uneven =
         spread.effective_size < count / 2 &&
         (spread.effective_size < ENOUGH_EFFECTIVE || spread.largest_share > LARGEST_SHARE);

@@ -35,6 +35,9 @@ static const char *const EXPLANATIONS[DOUBT_COUNT] = {
                           "share), so the estimate may be far off, and its interval cannot be "
                           "trusted; use a better proposal",
     [DOUBT_NO_WEIGHT] = "every replication had a weight of 0, so there is no estimate",
+    [DOUBT_COARSE_WEIGHTS] =
+        "the log weights are so large that rounding hides their differences, so the value may be "
+        "far off; leave out any huge term that all replications share",
     [DOUBT_LEVEL_NOT_REACHED] =
         "the weights of all replications add up to less than the tail's probability, so no value "
         "is given; the proposal must cover the quantile and all that lies beyond it",

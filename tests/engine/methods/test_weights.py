@@ -215,6 +215,9 @@ class Observations(MethodTest):
                           "factor logpdf(normal(y, 1), [1, 2, 0.5])"):
             self.normal_mean(statement, 3, 3.5, 5.25)
 
+    def test_a_factor_that_swamps_the_others(self) -> None:
+        self.warns("y ~ normal(); observe 1 ~ normal(y, 1); factor -1e17", "", "rounding hides")
+
     def test_very_small_and_large_likelihoods(self) -> None:
         for shift in (-1e6, 1e6):
             self.normal_mean(f"observe 1 ~ normal(y, 1); factor {shift}", 1, 1, 1, shift)
